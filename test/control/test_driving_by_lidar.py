@@ -6,7 +6,7 @@ from support.driving import box, drive, scene, steps, trip
 
 from vortex_avoidance import Pilot, Status
 from vortex_avoidance.control.law import Field
-from vortex_avoidance.control.roadmap.slices import SlicedSearch
+from vortex_avoidance.control.roadmap.slices import Budget
 from vortex_avoidance.control.roadmap.wavefront import MOVES, NEVER, cheapest_way
 from vortex_avoidance.control.traffic.messages import Intent, read_message, write_message
 
@@ -146,6 +146,6 @@ def test_the_sweeps_find_the_cheapest_way():
         for move in MOVES:
             onward = np.roll(best, (-int(move.imag), -int(move.real)), (0, 1)) + abs(move) * cost
             best[1:-1, 1:-1] = np.minimum(best, onward)[1:-1, 1:-1]
-    way = SlicedSearch(cheapest_way([cost] * len(MOVES), ends, (2, 3))).advance(10**9)
+    way = Budget(10**9).advance(cheapest_way([cost] * len(MOVES), ends, (2, 3)))
     lengths = np.hypot(*np.diff(np.unravel_index(way, cost.shape)))
     assert lengths @ cost.ravel()[way[:-1]] == pytest.approx(best[2, 3], abs=2)

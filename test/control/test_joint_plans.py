@@ -12,7 +12,7 @@ from support.driving import scene, trip
 from support.fleets import drawn
 
 from vortex_avoidance import Pilot
-from vortex_avoidance.control.roadmap.slices import SlicedSearch
+from vortex_avoidance.control.roadmap.slices import Budget
 from vortex_avoidance.control.traffic.assumptions import Assumptions
 from vortex_avoidance.control.traffic.graph import assign
 from vortex_avoidance.control.traffic.lacam import Agent
@@ -34,7 +34,7 @@ PLAN = Plan(
 
 
 def finish(search):
-    return SlicedSearch(search).advance(10**9)
+    return Budget(10**9).advance(search)
 
 
 def random_graph(chance, size):

@@ -35,6 +35,11 @@ class Perception:
         """The walls and obstacles that are known without a scan."""
         return self.sensing.floor.mapped if self.sensing else self._scenario.floor
 
+    @property
+    def work(self) -> int:
+        """What the last `advance` took of its command's budget."""
+        return self.sensing.work if self.sensing else 0
+
     def configure(self, settings: Settings) -> None:
         """What was seen with another mount of the lidar was put in the wrong places, so it is forgotten."""
         self._settings = settings

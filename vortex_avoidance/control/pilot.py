@@ -16,6 +16,7 @@ from vortex_avoidance.control.navigation.aim import Aim, running_on
 from vortex_avoidance.control.navigation.navigator import Navigator
 from vortex_avoidance.control.perception import Perception
 from vortex_avoidance.control.requests import Request
+from vortex_avoidance.control.roadmap.slices import Budget
 from vortex_avoidance.control.roadmap.zones import Site
 from vortex_avoidance.control.roles import BEHAVIOURS
 from vortex_avoidance.control.sensing.scan import Reading, Seen
@@ -59,8 +60,8 @@ class Pilot:
         self._is_assisted = robot.role is Role.ASSISTED
         self._perception = Perception(scenario, name, open_loop)
         self._tracker = self._perception.tracker
-        self._site = Site(scenario)
-        self._navigator = Navigator(scenario, name, self._perception.everyone, self._site)
+        self._site, self._budget = Site(scenario), Budget()
+        self._navigator = Navigator(scenario, name, self._perception.everyone, self._site, self._budget)
         self._mission, self._request = Mission(scenario, name), Request()
         self._role = BEHAVIOURS[robot.role](self._navigator, self._request)
         self._stopped: str | None = None
@@ -241,6 +242,8 @@ class Pilot:
 
     def _look_and_aim(self, now: float) -> tuple[Surroundings, Aim]:
         """A waypoint counts as the robot passes it, and the same command makes for the next goal."""
+        self._budget.renew()
+        self._budget.spend(self._perception.work + self._steering.work_due(now))
         around = self._perception.surroundings(now, self._steering.needs, self._navigator.rules)
         goal, settings = self._goal, self._settings
         if goal and self._onward and goal.reached(around.own.position, settings.goal_tolerance):

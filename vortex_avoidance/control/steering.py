@@ -9,11 +9,13 @@ from vortex_avoidance.control.command import Override, Verdict
 from vortex_avoidance.control.goal import bring_in
 from vortex_avoidance.control.heading import HeadingController
 from vortex_avoidance.control.law import Field, Law, Needs, Situation
+from vortex_avoidance.control.laws.clearance import Clearance
 from vortex_avoidance.control.laws.correction import Correction
 from vortex_avoidance.control.navigation.aim import Aim
 from vortex_avoidance.geometry.plane import clip
 from vortex_avoidance.scenario.settings import Settings
 
+SEARCH_WORK = 3000
 NO_FORCE = Field(0j, 0j, 0.0)
 
 
@@ -68,6 +70,11 @@ class Steering:
         else:
             phi_des, omega = phi_des if force else math.nan, clip(field.turn_rate, settings.max_turn_rate)
         return Proposal(field, phi_des, v, omega, self._helped(situation, v, omega, phi_des))
+
+    def work_due(self, now: float) -> int:
+        """What a search for a direction is expected to take of this command's budget."""
+        searcher = self._law if isinstance(self._law, Clearance) else self._correction
+        return SEARCH_WORK if searcher and searcher.will_search(now) else 0
 
     def pause(self) -> None:
         """Note that the robot stands."""

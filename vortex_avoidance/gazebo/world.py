@@ -24,7 +24,7 @@ from vortex_avoidance.simulation.world import Contact
 
 SAME_CONTACT = 0.5  # s: bodies that press on each other chatter, and that is still one contact
 REPEAT = 0.1  # s: a drive hears its speeds this often even if they do not change
-HEAD_START = 0.002  # s of real time that new commands get, as the request for a step could overtake them
+COMMAND_LEAD = 0.002  # s of real time that new commands get, as the request for a step could overtake them
 
 Speeds = tuple[float, float, float]  # forward, turn rate, leftward
 
@@ -127,20 +127,22 @@ class GazeboWorld:
         self._overlapping = touching
 
     def _set_speeds(self, now: float) -> None:
-        before = [self._sent.get(name, (None,))[0] for name in self._links]
+        changed = False
         for name, link in self._links.items():
             # Gazebo's drive acts a step after it is told, which is taken out of the latency.
             v, omega = link.wanted(now + min(STEP, self._scenario.drive_latency(name)))
-            self._send(name, (v, omega, 0.0), now)
+            changed |= self._send(name, (v, omega, 0.0), now)
         for name, walker in self._walkers.items():
             actual = self._session.bridge.reports.sightings[self._models[name]].pose
             due, due_next = walker.pose_at(now), walker.pose_at(now + 2 * STEP)
             self._send(name, following_speeds(actual, due, due_next, 2 * STEP), now)
-        if before != [self._sent[name][0] for name in self._links]:
-            time.sleep(HEAD_START)
+        if changed:
+            time.sleep(COMMAND_LEAD)
 
-    def _send(self, name: str, speeds: Speeds, now: float) -> None:
+    def _send(self, name: str, speeds: Speeds, now: float) -> bool:
+        """Returns whether the speeds are new."""
         last, when = self._sent.get(name, (None, 0.0))
         if speeds != last or now - when >= REPEAT:
             self._session.bridge.drive(self._models[name], *speeds)
             self._sent[name] = speeds, now
+        return speeds != last

@@ -60,6 +60,10 @@ class Clearance:
         )
         return Field(attraction, repulsion, self._asked, backwards, omega, self._why_yielding(situation))
 
+    def will_search(self, now: float) -> bool:
+        """Whether the next call is likely to search."""
+        return self._had_aim and self._search.is_due(now, self._speed)
+
     def _choose(self, situation: Situation) -> None:
         self._flight = self._pursuit.direction(situation)
         strangers = (body for body in situation.neighbours if body.robot.role is Role.EXTERNAL)

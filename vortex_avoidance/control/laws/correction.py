@@ -68,6 +68,10 @@ class Correction:
         speed = math.copysign(min(abs(planned), abs(v)), v)
         return Verdict(speed, turn_rate, Override.STEERED, f"steering round {name}")
 
+    def will_search(self, now: float) -> bool:
+        """Whether the next call is likely to search."""
+        return self._speed > 0 and self._search.is_due(now, self._speed)
+
     def _in_the_way(self, situation: Situation, course: float, speed: float) -> str:
         """What the robot would soon be stopped by on this course, or ""."""
         settings, here = self._settings, situation.predicted.position

@@ -22,7 +22,7 @@ AT_GOAL = 0.1  # the share of its weight that a person keeps after the plan has 
 WAVERING, SPARE = 0.06, 0.003  # the guard needs a course that leads away by these rad, or these m to spare
 FIRST_LOOKS = np.array([0.1, 0.25, 0.5, 1.0])  # shares of the first stretch at which that is checked
 OBSTACLE_ROOM = 0.15  # widths
-PERSONAL_SPACE = 0.3  # m to leave round a person where either of the two is expected to stay
+STANDING_ROOM = 0.3  # m to leave round a person where either of the two is expected to stay
 
 
 def until_stopped(places: Vectors, gaps: Floats, trip: Trip, leg: float) -> tuple[Vectors, Mask]:
@@ -75,7 +75,7 @@ def near_obstacles(
 
     The weight is below 1, so a narrow way is always better than none.
     """
-    room = np.where(obstacles.is_person, PERSONAL_SPACE, OBSTACLE_ROOM * width)
+    room = np.where(obstacles.is_person, STANDING_ROOM, OBSTACLE_ROOM * width)
     used = np.minimum(np.maximum(1 - (gaps / room[:, None, None]).min(axis=0), 0.0), 1.0)
     return (weights.obstacle * horizon * STEPS) @ (used * used * counts)
 
@@ -104,13 +104,13 @@ def near_people(
     times, steps = horizon * ENDS, horizon * STEPS
     x, y, width = _offsets(places, people, times, WALKERS_SETTLING)
     distance = np.sqrt(x * x + y * y)
-    travels = under_way & bool(trip.target)
-    room = np.where(travels, weights.person_room + weights.doubt * times[:, None], PERSONAL_SPACE)
+    travels = under_way & (not trip.is_parked)
+    room = np.where(travels, weights.person_room + weights.doubt * times[:, None], STANDING_ROOM)
     used = np.maximum(1 - (distance - width) / room, 0.0)
     pace = np.diff(places, axis=0, prepend=0j) / (trip.speed * steps[:, None])
     towards = np.maximum(-(x * pace.real + y * pace.imag), 0.0) / (distance + TINY)
     weight = weights.person * np.exp(-times / min(weights.person_foresight * horizon, FORESEEABLE)) * steps
-    share = np.where(under_way, 1.0, AT_GOAL) if trip.target else 1.0
+    share = np.where(under_way | trip.is_parked, 1.0, AT_GOAL)
     return weight @ (used * used * (1 + weights.driving_into * towards) * share)
 
 

@@ -30,7 +30,7 @@ MOST_MOVERS, MOST_OBSTACLES = 14, 24  # that are weighed; the guard minds all
 MOVING = 0.03  # m/s: the least speed that is not noise
 LINGERING, PAUSING = 30.0, 5.0  # s for which a person who stands is expected to walk on: at most, at least
 TURN_AHEAD = 0.35  # s of a robot's present turn that are added to its course
-WALKING_SPEED, WALKING_ACCEL = 1.1, 2.0  # m/s that a person speeds up to, and the most m/s² that is believed
+USUAL_PACE, MOST_ACCEL = 1.1, 2.0  # m/s that a person speeds up to, and the most m/s² that is believed
 KEEPS_SPEEDING, KEEPS_TURNING = 0.8, 0.25  # s for which a person's change of speed, and of course, goes on
 FIXED = "an obstacle"  # the name of a wall, or of a standing thing that a scan shows
 
@@ -151,8 +151,8 @@ def _stands(body: Body, situation: Situation) -> bool:
 def _walking_on(body: Body, accel: complex) -> tuple[complex, complex]:
     """A person's velocity now, and the one that it tends to: one who slows will stop, and not walk back."""
     speed, course = abs(body.velocity), unit(body.velocity) or 1
-    change = unit(accel) * min(abs(accel), WALKING_ACCEL) / course  # along the course, and to its left
-    wanted = min(max(speed + change.real * KEEPS_SPEEDING, 0.0), max(speed, WALKING_SPEED))
+    change = unit(accel) * min(abs(accel), MOST_ACCEL) / course  # along the course, and to its left
+    wanted = min(max(speed + change.real * KEEPS_SPEEDING, 0.0), max(speed, USUAL_PACE))
     now = body.velocity + change * course * body.span / 2
     return now, complex(wanted, change.imag * KEEPS_TURNING) * course
 

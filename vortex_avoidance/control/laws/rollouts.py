@@ -38,6 +38,11 @@ class Trip(NamedTuple):
     backs_from: float  # the heading error, in rad, from which the robot backs along a course
     backs_to_target_from: float
 
+    @property
+    def is_parked(self) -> bool:
+        """Whether the robot has nowhere to go, and only makes way."""
+        return not self.target
+
 
 class Rollouts(NamedTuple):
     """Arrays with a row for each step and a column for each plan."""

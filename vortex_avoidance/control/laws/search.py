@@ -100,9 +100,9 @@ class Search:
         settings, own = self._settings, situation.predicted
         horizon = horizon_for(trip.speed, settings)
         bodies = [body for body in situation.to_pass if body is not ignored]
-        movers, standing = self._forecast(situation, bodies, parked=not trip.target)
-        straight = cmath.phase(trip.target) if trip.target else own.yaw
-        field = self._field(movers, trip, horizon) if trip.target and not situation.in_lane else 1 + 0j
+        movers, standing = self._forecast(situation, bodies, parked=trip.is_parked)
+        straight = own.yaw if trip.is_parked else cmath.phase(trip.target)
+        field = 1 + 0j if trip.is_parked or situation.in_lane else self._field(movers, trip, horizon)
         movers = forecast.most_pressing(movers, unit(trip.target) * trip.speed, trip.speed, horizon)
         reach = min(trip.speed * horizon, abs(trip.target) + 4 * settings.radius)
         obstacles = forecast.obstacles(situation, standing, reach, settings)
@@ -118,10 +118,10 @@ class Search:
         plans = self._plans(own, trip, straight, cmath.phase(force))
         places, turned = roll_out(plans, own, trip, horizon, self._cramped, settings)
         cost, because_of = self._cost(situation, trip, places, turned, movers, obstacles, horizon)
-        if trip.target:
+        if not trip.is_parked:
             cost += horizon * costs.of_plans(plans, force, self._last, movers, self._weights)
         straight_cost = float(cost[0])
-        if trip.target and self._cramped:
+        if self._cramped and not trip.is_parked:
             within = min(settings.radius / 2, abs(trip.target) - trip.tolerance, situation.leg)
             cost += horizon * costs.cannot_set_off(plans.course, obstacles, max(within, 0.0))
 

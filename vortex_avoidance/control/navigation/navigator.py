@@ -14,6 +14,7 @@ from vortex_avoidance.control.navigation.headway import Headway, bodies_near, hi
 from vortex_avoidance.control.navigation.obstructions import Obstructions
 from vortex_avoidance.control.navigation.route import Route
 from vortex_avoidance.control.roadmap.roadmap import Roadmap, clearance_needed, finest, roadmaps_for
+from vortex_avoidance.control.roadmap.slices import Budget
 from vortex_avoidance.control.roadmap.standing import stands
 from vortex_avoidance.control.roadmap.zones import Site
 from vortex_avoidance.control.sensing.floor import SensedFloor
@@ -39,11 +40,16 @@ class Navigator:
     """Lives as long as its pilot. Only a cooperative robot plans, or sends messages."""
 
     def __init__(
-        self, scenario: Scenario, name: str, everyone: Callable[[], Sequence[Body]], site: Site
+        self,
+        scenario: Scenario,
+        name: str,
+        everyone: Callable[[], Sequence[Body]],
+        site: Site,
+        budget: Budget,
     ) -> None:
         """`everyone` gives all other bodies, however far away."""
         self.way_ahead: Sequence[complex] = ()
-        self._name = name
+        self._name, self._budget = name, budget
         self.floor = scenario.floor  # another counts from the next `configure`
         self._coordinator: Coordinator | None = None
         self._roadmap: Roadmap | None = None  # for routes, which need none where there are no obstacles
@@ -61,7 +67,9 @@ class Navigator:
             robots = {**self._scenario.robots, self._name: replace(robot, settings=settings)}
             scenario = self._scenario = replace(self._scenario, robots=robots)
             roadmaps = roadmaps_for(scenario)
-            self._coordinator = Coordinator(scenario, self._name, roadmaps, self._everyone, self._site)
+            self._coordinator = Coordinator(
+                scenario, self._name, roadmaps, self._everyone, self._site, self._budget
+            )
             own = finest(roadmaps, clearance_needed(settings))
             self._roadmap = own if scenario.obstacles or scenario.map or scenario.zones else None
         self._settings, self._clearance = settings, clearance_needed(settings)
@@ -124,7 +132,7 @@ class Navigator:
         return intent._replace(obstructions=places) if (places := self._obstructions.places) else intent
 
     def _new_route(self, place: complex, tolerance: float) -> Route:
-        return Route(self.floor, self._roadmap, self.rules, place, tolerance, self._settings)
+        return Route(self.floor, self._roadmap, self.rules, place, tolerance, self._settings, self._budget)
 
     def _by_route(self, now: float, around: Surroundings, route: Route) -> Aim:
         """A law that asks for no route is led round standing bodies only once it is stuck."""

@@ -17,7 +17,7 @@ from vortex_avoidance.control.navigation.headway import obstruction
 from vortex_avoidance.control.roadmap.detour import TRIED_WITHIN, Detours
 from vortex_avoidance.control.roadmap.roadmap import Roadmap, clearance_needed, finest, roadmaps_for
 from vortex_avoidance.control.roadmap.search import CUT, Sight, goal_places, shortest_way
-from vortex_avoidance.control.roadmap.slices import Search, SlicedSearch
+from vortex_avoidance.control.roadmap.slices import Budget, Search
 from vortex_avoidance.control.roadmap.standing import Disc
 from vortex_avoidance.control.roadmap.zones import BARRED, NO_RULES, Rules, Site
 from vortex_avoidance.control.sensing.floor import SensedFloor
@@ -26,7 +26,7 @@ from vortex_avoidance.geometry.plane import nearest_on_segment, unit, wrap
 from vortex_avoidance.scenario.model import Scenario
 from vortex_avoidance.scenario.settings import Settings
 
-SEARCH_SLICE = 3500  # units of work for each command
+LOOK_WORK = 1200  # units that one look takes of a command's budget
 LOOK_EVERY = 0.25  # s between looks for a waypoint further on
 SEARCH_EVERY = 1.0  # s between searches, unless the way ahead is lost
 MOST_BODIES = 24  # the nearest standing bodies, which the way leads round
@@ -68,12 +68,13 @@ class Route:
         place: complex,
         tolerance: float,
         settings: Settings,
+        budget: Budget,
     ) -> None:
         """Without a roadmap, the floor must have no obstacles or zones."""
-        self.place, self._rules = place, rules
+        self.place, self._rules, self._budget = place, rules, budget
         self._floor, self._roadmap, self._tolerance, self._settings = floor, roadmap, tolerance, settings
         self._way, self._next = _Way.none(""), 0
-        self._search: SlicedSearch[_Way] | None = None
+        self._search: Search[_Way] | None = None
         self._standing: list[Body] = []
         self._searched_round: list[Disc] = []
         self._wary = False
@@ -137,8 +138,8 @@ class Route:
         return aim._replace(in_lane=True, barred_by=self._way.barred_by)
 
     def why_none(self, start: complex) -> str:
-        """Why there is no way from a place, or "". This searches to the end, in one go."""
-        way = SlicedSearch(self._find(State(start, 0.0, 0.0, 0.0))).advance(sys.maxsize)
+        """Why there is no way from a place, or "". The budget must last for the whole search."""
+        way = self._budget.advance(self._find(State(start, 0.0, 0.0, 0.0)))
         return way.why_none if way else ""
 
     def obstruction(self, body: Body) -> str:
@@ -175,20 +176,18 @@ class Route:
             and abs(waypoints[self._next] - own.position) < self._settings.radius
         ):
             self._looked_at = min(self._looked_at, now - LOOK_EVERY * 0.6)
-        work = SEARCH_SLICE
         if not 0 <= now - self._looked_at < LOOK_EVERY:
             self._looked_at, self._standing = now, list(itertools.islice(standing, MOST_BODIES))
             lost = bool(waypoints) and not (
                 self._look(own.position) and self._clearance_from_points() > -CUT / 2
             )
-            if waypoints and not lost:  # the look has taken much of this command's time
-                work //= 3
+            self._budget.spend(LOOK_WORK * bool(waypoints))
             due = not 0 <= now - self._searched_at < SEARCH_EVERY and self._is_outdated(own.position)
             if self._search is None and (lost or due):
                 self._searched_at, self._searched_from = now, own.position
                 self._searched_round = [Disc.of(body) for body in self._standing]
-                self._search = SlicedSearch(self._find(own))
-        if self._search and (way := self._search.advance(work)) is not None:
+                self._search = self._find(own)
+        if self._search and (way := self._budget.advance(self._search)) is not None:
             self._search = None
             if not (self._is_shut_alike(way) and self._look(own.position)):
                 self._way, self._next = way, 0
@@ -365,8 +364,9 @@ def zone_in_the_way(scenario: Scenario, name: str, start: complex, goal: complex
     settings = scenario.robots[name].settings
     clearance = clearance_needed(settings)
     roadmap, rules = finest(roadmaps_for(scenario), clearance), Site(scenario).rules(name, clearance)
+    budget = Budget(sys.maxsize)
     reasons = [
-        Route(scenario.floor, roadmap, each, goal, settings.goal_tolerance, settings).why_none(start)
+        Route(scenario.floor, roadmap, each, goal, settings.goal_tolerance, settings, budget).why_none(start)
         for each in (rules, NO_RULES)
     ]
     return "" if reasons[1] else reasons[0]

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ GATE = 0.45  # m from where a thing is expected within which returns are its own
 LEG, STRIDE = 0.22, 0.7  # m: the most across one leg, and between the two of a person
 SWAY = 0.03  # m by which the middle of a person's legs strays from a steady walk
 AGILITY = 0.08  # m²/s³: the spectral density of a person's acceleration
+LAG = 0.15  # s by which the filter's velocity trails that of a person who speeds up or slows down
 MOVING = 0.2  # m/s
 RESTS_AFTER = 5.0  # s without moving, after which a mover is a thing that stands
 WALKS_ON = 2.0  # s for which one that is out of sight keeps its velocity
@@ -87,10 +89,11 @@ class Movers:
 
     def bodies(self, acts_at: float) -> list[Body]:
         """The movers, for a command that reaches the wheels at the time `acts_at`."""
-        movers = self._tracks[self._moves][["number", "position", "velocity", "radius", "moved_at"]]
+        moves, fields = self._moves, ("number", "position", "velocity", "radius", "moved_at")
+        movers = zip(*(self._tracks[field][moves].tolist() for field in fields))
         return [
             Body(
-                Robot(f"mover {number}", None, role=Role.EXTERNAL, settings=PERSON, when_lost="forget"),
+                _person(number),
                 position,
                 math.nan,
                 velocity * (abs(velocity) > MOVING / 2),
@@ -98,8 +101,9 @@ class Movers:
                 max(radius, PERSON.radius) + SKIN,
                 age=max(acts_at - self._stamp, 0.0),
                 still_for=self._stamp - moved_at,
+                span=2 * LAG,
             )
-            for number, position, velocity, radius, moved_at in movers.tolist()
+            for number, position, velocity, radius, moved_at in movers
         ]
 
     @property
@@ -137,7 +141,8 @@ class Movers:
         self, scan: Scan, owners: Labels, points: Vectors, beams: Floats, noise: Floats, intrudes: Mask
     ) -> None:
         """Take the middle of each track's points as a measurement."""
-        seen, owners = np.unique(owners, return_inverse=True)
+        seen = np.bincount(owners).nonzero()[0]
+        owners = seen.searchsorted(owners)
         tracks, shares = self._tracks[seen], beams / np.bincount(owners, beams)[owners]
 
         def mean(values: Floats) -> Floats:
@@ -152,7 +157,7 @@ class Movers:
         hidden = np.maximum(tracks["width"] - width, 0.0)
         # A disc's centre lies π/4 radii behind the mean of its returns. What is hidden may be on either side.
         error = (middle - tracks["position"]) * away.conjugate() + math.pi / 8 * tracks["width"]
-        error = (error - 1j * np.clip(error.imag, -hidden / 2, hidden / 2)) * away
+        error = (error - 1j * np.minimum(np.maximum(error.imag, -hidden / 2), hidden / 2)) * away
         sway = SWAY * (tracks["is_leg"] | ~is_whole)
         variance = (mean(noise) + sway + hidden / 4) ** 2
 
@@ -194,6 +199,11 @@ class Movers:
         kept = np.flatnonzero(~ends)
         self._tracks = tracks[np.sort(kept[np.lexsort((np.abs(offsets[kept]), ~moves[kept]))[:MOST_TRACKS]])]
         return np.add.outer(tracks["position"][stays], RIM).ravel()
+
+
+@lru_cache(maxsize=4 * MOST_TRACKS)
+def _person(number: int) -> Robot:
+    return Robot(f"mover {number}", None, role=Role.EXTERNAL, settings=PERSON, when_lost="forget")
 
 
 def _are_first(points: Vectors) -> Mask:

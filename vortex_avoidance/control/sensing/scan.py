@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -64,17 +65,18 @@ class Scan(NamedTuple):
 
         It is NaN if any of those beams says nothing or, if `lenient`, only if all of them do.
         """
-        levels = np.log2(np.clip(spread / self.step, 1, len(self.ranges) / 2)).round().astype(np.intp)
+        beams_aside = np.minimum(np.maximum(spread / self.step, 1), len(self.ranges) / 2)
+        levels = np.log2(beams_aside).round().astype(np.intp)
         least, pad = np.fmin if lenient else np.minimum, 2 ** int(levels.max(initial=0))
-        before, after = (self.ranges[-pad:], self.ranges[:pad])
-        if not self.is_full_circle:
-            before = after = np.full(pad, math.nan)
-        row, rows = np.concatenate([before, self.ranges, after]), []
-        for level in range(pad.bit_length()):  # each row looks twice as far to the sides as the last
-            shift, row = 2 ** max(level - 1, 0), row.copy()
-            row[shift:-shift] = least(least(row[: -2 * shift], row[2 * shift :]), row[shift:-shift])
-            rows.append(np.append(row[pad:-pad], math.nan))
-        return np.array(rows)[levels, self.beams(bearings)]
+        rows = np.full((pad.bit_length() + 1, len(self.ranges) + 2 * pad), math.nan)
+        rows[0, pad:-pad] = self.ranges
+        if self.is_full_circle:
+            rows[0, :pad], rows[0, -pad:] = self.ranges[-pad:], self.ranges[:pad]
+        for level, (row, wider) in enumerate(pairwise(rows)):  # each looks twice as far to the sides
+            shift = 2 ** max(level - 1, 0)
+            wider[shift:-shift] = least(least(row[: -2 * shift], row[2 * shift :]), row[shift:-shift])
+        rows[:, -pad] = math.nan  # for the bearings that are out of view
+        return np.asarray(rows[levels + 1, self.beams(bearings) + pad])
 
 
 class Seen(NamedTuple):

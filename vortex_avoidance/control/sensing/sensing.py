@@ -29,6 +29,7 @@ MOST_WAITING = 16  # scans, for the pose at their time
 RANGE_ERROR = 0.035  # m by which a return may be off
 BEARING_ERROR = 0.02  # rad, likewise
 TIMING_ERROR = 0.04  # s by which a beam's time may be off, which misplaces it if anything moves
+SCAN_WORK = 2000  # units that a scan takes of a command's budget
 CARRIED_ALONG = 1.5  # m within which remembered points follow a localiser's corrections
 
 
@@ -38,6 +39,7 @@ class Sensing:
     def __init__(self, scenario: Scenario, lidar: Lidar, tracker: Tracker) -> None:
         self.lidar, self._tracker = lidar, tracker
         self.scan: Scan | None = None  # the latest
+        self.work = 0  # that the last `advance` did
         self._memory, self._views, self._movers = Memory(), Views(), Movers()
         self.floor = SensedFloor(scenario, self._memory)
         self._absence = Absence(self.floor.mapped)
@@ -77,7 +79,7 @@ class Sensing:
 
     def advance(self, now: float, settings: Settings) -> None:
         """Use the newest scan for whose time the robot's pose is known. The tracker must have advanced."""
-        self._now = self._tracker.on_own_clock(now)
+        self._now, self.work = self._tracker.on_own_clock(now), 0
         while self._arrived:
             self._admit(self._arrived.popleft())
         if not self._tracker.is_placed(settings.latency):
@@ -90,6 +92,7 @@ class Sensing:
             reading = self._waiting.popleft()
         if reading and reading.stamp >= self._poses[0].stamp - EXTRAPOLATION:
             self._use(reading, own, settings)
+            self.work = SCAN_WORK
 
     def added_to(self, around: Surroundings, wall_sight: float) -> Surroundings:
         """The surroundings with the movers, and with the points within `wall_sight` metres."""

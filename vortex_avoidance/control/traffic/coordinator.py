@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 
 from vortex_avoidance.control.bodies import Body
 from vortex_avoidance.control.roadmap.roadmap import Roadmap
-from vortex_avoidance.control.roadmap.slices import SlicedSearch
+from vortex_avoidance.control.roadmap.slices import Budget, Search
 from vortex_avoidance.control.roadmap.standing import patience
 from vortex_avoidance.control.roadmap.zones import Site
 from vortex_avoidance.control.traffic.assumptions import Assumptions
@@ -24,7 +24,6 @@ from vortex_avoidance.control.traffic.silence import SilentFleet
 from vortex_avoidance.control.traffic.sizes import FleetPlanner
 from vortex_avoidance.scenario.model import Role, Scenario
 
-PLANNING_SLICE = 5000  # units of work for each command
 # Without messages, all pilots must notice a standstill before the first of them has driven off.
 REVIEW_EVERY = 0.29  # s between looks at whether the plan still serves, if no message brings news
 WAIT_AFTER = 1.5  # s of searching after which the robots are told to wait at the search's starts
@@ -43,11 +42,12 @@ class Coordinator:
         roadmaps: Sequence[Roadmap],
         everyone: Callable[[], Sequence[Body]],
         site: Site,
+        budget: Budget,
     ) -> None:
         """`everyone` gives all other bodies, however far away."""
         robot = scenario.robots[name]
         self.progress = Progress(Plan())
-        self.hears_nobody, self._site = True, site
+        self.hears_nobody, self._site, self._budget = True, site, budget
         self._name, self._everyone, self._radio = name, everyone, Radio(name)
         self._planner = FleetPlanner(
             roadmaps, complex(*(robot.start or (0, 0))[:2]), robot.settings.rotation == "left"
@@ -58,7 +58,7 @@ class Coordinator:
         self._plan_id, self._packed = PlanId(), b""  # only the plan's author keeps its bytes
         self._assumptions = Assumptions()  # of the last search, while this pilot is the one to plan
         self._planned_from: dict[str, complex] = {}
-        self._search: SlicedSearch[Plan] | None = None
+        self._search: Search[Plan] | None = None
         self._found: Plan | None = None
         self._tries, self._told_to_wait, self._leads = USUAL_TRIES, False, False
         self._searched_at = self._planned_at = self._reviewed_at = -math.inf
@@ -113,7 +113,7 @@ class Coordinator:
         if not 0 <= now - self._reviewed_at < REVIEW_EVERY:
             self._review(now, own, body)
         if self._search:
-            self._found = self._search.advance(PLANNING_SLICE)
+            self._found = self._budget.advance(self._search)
             if self._found is not None:
                 self._search = None
             elif (
@@ -215,7 +215,7 @@ class Coordinator:
             )
         self._planned_from = {member.intent.name: member.position for member in members}
         self._assumptions, self._tries, self._searched_at, self._told_to_wait = assumptions, tries, now, False
-        self._search = SlicedSearch(self._planner.plan(members, assumptions.discs, tries))
+        self._search = self._planner.plan(members, assumptions.discs, tries)
 
     def _put_in_force(self, now: float, plan: Plan) -> None:
         if self.hears_nobody:
