@@ -1,6 +1,7 @@
 """One robot's way to one place, kept up to date as it drives."""
 
 import cmath
+import heapq
 import itertools
 import math
 import sys
@@ -29,7 +30,7 @@ from vortex_avoidance.scenario.settings import Settings
 LOOK_WORK = 1200  # units that one look takes of a command's budget
 LOOK_EVERY = 0.25  # s between looks for a waypoint further on
 SEARCH_EVERY = 1.0  # s between searches, unless the way ahead is lost
-MOST_BODIES = 24  # the nearest standing bodies, which the way leads round
+MOST_BODIES = 24  # standing bodies that the way leads round
 WAYPOINT_STEP = 1.5  # body radii between waypoints, so that corners can be cut smoothly
 WAITING_DISTANCE = 1.6  # body widths, centre to centre, at which to wait for the way to clear
 BRAKE_FOR = 1.4  # and a little nearer, so that the robot does get there
@@ -177,7 +178,7 @@ class Route:
         ):
             self._looked_at = min(self._looked_at, now - LOOK_EVERY * 0.6)
         if not 0 <= now - self._looked_at < LOOK_EVERY:
-            self._looked_at, self._standing = now, list(itertools.islice(standing, MOST_BODIES))
+            self._looked_at, self._standing = now, self._most_in_the_way(own.position, list(standing))
             lost = bool(waypoints) and not (
                 self._look(own.position) and self._clearance_from_points() > -CUT / 2
             )
@@ -192,6 +193,18 @@ class Route:
             if not (self._is_shut_alike(way) and self._look(own.position)):
                 self._way, self._next = way, 0
                 self._look(own.position)
+
+    def _most_in_the_way(self, start: complex, bodies: list[Body]) -> list[Body]:
+        """Those that lie the least out of the way from the start to the place.
+
+        The nearest would leave out those round the place. Each way there would look open from the other,
+        and the robot would shuttle between the two.
+        """
+        if len(bodies) <= MOST_BODIES:
+            return bodies
+        return heapq.nsmallest(
+            MOST_BODIES, bodies, key=lambda body: abs(body.position - start) + abs(body.position - self.place)
+        )
 
     def _is_shut_alike(self, way: _Way) -> bool:
         """Whether a new way is as shut as the old. To change for it would only make the robot shuttle."""

@@ -105,6 +105,7 @@ class Planner:
             found = yield from solve([agents[k] for k in order], self.roadmap, most_tries)
             if not isinstance(found, Unsolved):
                 paths = {moving[k].intent.name: path for k, path in zip(order, found)}
+                ordered = {*ordered, *self._ways_past_parked(moving, paths)}
                 paths |= {name: [destination.node] for name, destination in pinned.items()}
                 return self._written(members, paths, destinations | pinned, ordered)
             # One of the robots that have no solution stays where it is, and the rest are planned round it.
@@ -158,6 +159,15 @@ class Planner:
             stuck = [self.starts[m.intent.name] for m in members if m.intent.stalls == stalls]
             ordered = ordered | self.roadmap.spread(stuck, JAM * min(stalls, 8))
         return ordered
+
+    def _ways_past_parked(self, members: Sequence[Member], paths: Mapping[str, Path]) -> Collection[int]:
+        """The nodes at which robots that are at their goals make way for a stuck one.
+
+        On open floor they would stay where they are, and it would be stuck again at each.
+        """
+        passed = {node for member in members if member.intent.stalls for node in paths[member.intent.name]}
+        parked = (paths[member.intent.name] for member in members if member.intent.arrived)
+        return self.roadmap.spread([node for path in parked if path[0] in passed for node in path], MOUTH)
 
     def _is_needed(
         self,

@@ -15,6 +15,7 @@ from vortex_avoidance.control.traffic.reservations import Reservations
 
 NEIGHBOURHOOD = 4  # robots that are planned again together
 IMPROVING, IMPROVING_EACH = 10_000, 1000  # units of work for cutting delays, and more for each robot
+LEAVING = 10  # steps of delay that it counts for to make a robot leave its goal, where it may be at work
 FRUITLESS = 6  # tries in a row, for each delayed robot, after which no more are made
 
 
@@ -90,7 +91,8 @@ def _improvements(table: Reservations, agents: Sequence[Agent]) -> Search[None]:
 
     def delay(robot: int) -> float:
         agent = agents[robot]
-        return agent.weight * (len(table.paths[robot]) - 1 - agent.distance[agent.start])
+        late = len(table.paths[robot]) - 1 - agent.distance[agent.start]
+        return agent.weight * late + LEAVING * (late > 0 and agent.start == agent.goal)
 
     while (delayed := [r for r in range(len(agents)) if delay(r) > 0]) and fruitless < FRUITLESS * len(
         delayed
