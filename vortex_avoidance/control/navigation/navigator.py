@@ -204,7 +204,7 @@ class Navigator:
             self._stuck_at = stuck_for
         elif stuck_for > bearable and coordinator and any(map(coordinator.may_give_way, near)):
             overdue = stuck_for - self._stuck_at - bearable
-            if overdue > 0 and overdue > _time_to_clear(around, coordinator.is_narrow):
+            if overdue > 0 and overdue > _time_to_clear(around, aim, coordinator.is_narrow):
                 self._stalls, self._stuck_at = self._stalls + 1, stuck_for
                 coordinator.review_soon()
             gives_up = (stuck_for - self._trying[1]) % (BLOCKED_AFTER + STANDSTILL) > BLOCKED_AFTER
@@ -218,12 +218,14 @@ class Navigator:
         return aim._replace(barred_by=()) if stuck_for > SWERVE_AFTER else aim
 
 
-def _time_to_clear(around: Surroundings, is_narrow: Callable[[complex], bool]) -> float:
+def _time_to_clear(around: Surroundings, aim: Aim, is_narrow: Callable[[complex], bool]) -> float:
     """The patiences for which to put off asking for a plan: half for each robot that moves on open floor.
 
     A crowd mostly clears by itself, from the outside in, in half the time that it takes in a plan's order.
+    Robots that bar the way at their goals never do.
     """
-    if is_narrow(around.own.position):
+    parked = {body.robot.name for body in around.neighbours if body.at_goal}
+    if is_narrow(around.own.position) or (aim.barred_by and not aim.direction and parked >= {*aim.barred_by}):
         return 0.0
     moving = (body for body in bodies_near(around, CROWD) if body.cooperates and not stands(body))
     return min(sum(not is_narrow(body.position) for body in moving) / 2, MOST_TO_CLEAR)

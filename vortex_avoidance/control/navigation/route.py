@@ -30,7 +30,7 @@ from vortex_avoidance.scenario.settings import Settings
 LOOK_WORK = 1200  # units that one look takes of a command's budget
 LOOK_EVERY = 0.25  # s between looks for a waypoint further on
 SEARCH_EVERY = 1.0  # s between searches, unless the way ahead is lost
-MOST_BODIES = 24  # standing bodies that the way leads round
+MOST_BODIES = 48  # standing bodies that the way leads round
 WAYPOINT_STEP = 1.5  # body radii between waypoints, so that corners can be cut smoothly
 WAITING_DISTANCE = 1.6  # body widths, centre to centre, at which to wait for the way to clear
 BRAKE_FOR = 1.4  # and a little nearer, so that the robot does get there

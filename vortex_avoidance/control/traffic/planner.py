@@ -16,7 +16,7 @@ from vortex_avoidance.control.traffic.plan import OPEN_FLOOR, STRAIGHT, Ending, 
 from vortex_avoidance.control.traffic.solver import Unsolved, solve, unhindered_path
 
 MOUTH = 1  # moves beyond a narrow place for which the plan's order still applies
-JAM = 3  # moves round a stuck robot for which it applies, for each time that the robot has been stuck
+JAM = 3  # moves further round a stuck robot for which it applies, each time that the robot is stuck again
 USUAL_STALLS = 2  # on one trip, beyond which plans are varied
 CROWDED = 0.6  # robots for each node, above which no floor counts as open
 MOST_DETOUR = 1.3  # times the shortest way, and a change of lane and back, that keeping to a side may take
@@ -157,7 +157,7 @@ class Planner:
         ordered = self._narrows
         for stalls in {member.intent.stalls for member in members} - {0}:
             stuck = [self.starts[m.intent.name] for m in members if m.intent.stalls == stalls]
-            ordered = ordered | self.roadmap.spread(stuck, JAM * min(stalls, 8))
+            ordered = ordered | self.roadmap.spread(stuck, MOUTH + JAM * min(stalls - 1, 7))
         return ordered
 
     def _ways_past_parked(self, members: Sequence[Member], paths: Mapping[str, Path]) -> Collection[int]:

@@ -13,8 +13,8 @@ from vortex_avoidance.control.roadmap.slices import Search
 from vortex_avoidance.control.traffic.lacam import Agent, Path, lacam
 from vortex_avoidance.control.traffic.reservations import Reservations
 
-NEIGHBOURHOOD = 4  # robots that are planned again together
-IMPROVING, IMPROVING_EACH = 10_000, 1000  # units of work for cutting delays, and more for each robot
+IN_THE_WAY, BESIDE = 3, 6  # the most robots of each kind that are planned again with a delayed one
+IMPROVING, IMPROVING_EACH = 10_000, 2000  # units of work for cutting delays, and more for each robot
 LEAVING = 10  # steps of delay that it counts for to make a robot leave its goal, where it may be at work
 FRUITLESS = 6  # tries in a row, for each delayed robot, after which no more are made
 
@@ -98,10 +98,7 @@ def _improvements(table: Reservations, agents: Sequence[Agent]) -> Search[None]:
         delayed
     ):
         (first,) = chance.choices(delayed, [delay(robot) for robot in delayed])
-        others = table.in_the_way(first, unhindered_path(agents[first]))
-        group = [first, *chance.sample(others, min(len(others), chance.randint(1, NEIGHBOURHOOD - 1)))]
-        if chance.random() < 0.5:  # others that wait, as at a door, may do best to go with it
-            group[1:1] = [r for r in chance.sample(delayed, min(len(delayed), 2)) if r not in group]
+        group = _neighbourhood(table, agents, first, delayed, chance)
         spare = sum(map(delay, group)) - 1e-6
         before = {robot: table.remove(robot) for robot in group}
         yield 30 + len(agents) + 4 * sum(map(len, before.values()))
@@ -126,3 +123,21 @@ def _improvements(table: Reservations, agents: Sequence[Agent]) -> Search[None]:
             for robot, old in before.items():
                 table.add(robot, old)
         yield 0
+
+
+def _neighbourhood(
+    table: Reservations, agents: Sequence[Agent], first: int, delayed: Sequence[int], chance: random.Random
+) -> list[int]:
+    """The robots to plan again, in order: the `first`, some that are in its way, and a few more."""
+
+    def some(most: int, robots: Sequence[int]) -> list[int]:
+        return chance.sample(robots, min(len(robots), chance.randint(1, most)))
+
+    group = [first, *some(IN_THE_WAY, table.in_the_way(first, unhindered_path(agents[first])))]
+    if chance.random() < 0.4:  # others that wait, as at a door, may do best to go with it
+        group[1:1] = [robot for robot in chance.sample(delayed, min(len(delayed), 2)) if robot not in group]
+        return group
+    # One that parks beside their paths may shut a better way, or take the only place to step aside to.
+    beside = {node for robot in group for at in table.paths[robot] for node in agents[robot].neighbours[at]}
+    parking = [k for k, agent in enumerate(agents) if agent.goal in beside and k not in group]
+    return group + some(BESIDE, parking)
