@@ -85,6 +85,36 @@ def test_a_plan_is_found_exactly_when_robots_that_move_one_at_a_time_could_arriv
     assert outcomes == {True, False}
 
 
+def solved_on_grid(side, starts, goals):
+    """The paths on a square grid, whose nodes are numbered row by row."""
+    places = [complex(*divmod(node, side)) for node in range(side * side)]
+    graph = [[node for node, there in enumerate(places) if abs(there - here) == 1] for here in places]
+    agents = [Agent(s, g, graph, distances_from(g, graph.__getitem__)) for s, g in zip(starts, goals)]
+    return finish(solve(agents, SimpleNamespace(places=places, room=[1.0] * len(places), pitch=1.0), 10**5))
+
+
+def test_a_robot_goes_a_little_way_round_rather_than_make_a_parked_one_leave_its_goal():
+    parked = [10, 11, 12]
+    mover, *others = solved_on_grid(5, [5, *parked], [15, *parked])
+    assert len(mover) - 1 == 8 and others == [[node] for node in parked]
+
+
+def test_a_robot_crosses_a_row_of_parked_ones_where_the_fewest_must_leave():
+    parked = [10, 11, 12, 13, 14, 7, 17]  # a cross, which is three deep on the straight way
+    _, *others = solved_on_grid(5, [2, *parked], [22, *parked])
+    assert sum(len(path) > 1 for path in others) == 1
+
+
+def test_a_search_gets_what_a_command_has_left_and_always_a_little():
+    def steps_made(spent):
+        made, budget = itertools.count(), Budget()
+        budget.spend(spent)
+        budget.advance(100 for _ in made)
+        return next(made)
+
+    assert [steps_made(spent) for spent in (0, 2000, 10**6)] == [50, 30, 8]
+
+
 def test_robots_packed_in_a_lane_get_nodes_in_their_order():
     positions = {"c": 1.4, "a": 0.6, "b": 1.0}
     costs = {name: {node: (node - x) ** 2 for node in range(4)} for name, x in positions.items()}

@@ -138,6 +138,16 @@ def test_a_robot_does_not_shuttle_between_two_doors_that_are_both_taken():
     assert all(command.status is Status.BLOCKED for command in run.commands["a"][-100:])
 
 
+@pytest.mark.parametrize("seed, ending", [(0, Status.ARRIVED), (4, Status.BLOCKED)])
+def test_a_robot_does_not_shuttle_among_many_standing_bodies(seed, ending):
+    cells = [(CELL * x - 2.1, CELL * y - 2.1) for x in range(8) for y in range(8)]
+    taken = random.Random(seed).sample(cells[1:-1], 31)
+    bodies = {f"p{k}": {"start": list(cell), "role": "external"} for k, cell in enumerate(taken)}
+    robots = {"a": trip(cells[-1], cells[0]), **bodies}
+    run = drive(scene(robots, 28, {"speed": 0.5, "max_speed": 0.5}, arena=square(2.4)))
+    assert run.commands["a"][-1].status is ending and run.distance < 8
+
+
 def test_a_longer_way_is_headway_but_turning_from_one_way_to_the_other_is_not():
     def stuck_for(turns_back):
         headway = Headway(Settings())
