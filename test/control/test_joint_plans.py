@@ -12,9 +12,12 @@ from support.driving import scene, trip
 from support.fleets import drawn
 
 from vortex_avoidance import Pilot
+from vortex_avoidance.control.roadmap.roadmap import roadmaps_for
 from vortex_avoidance.control.roadmap.slices import Budget
+from vortex_avoidance.control.roadmap.zones import NO_RULES
 from vortex_avoidance.control.traffic.assumptions import Assumptions
-from vortex_avoidance.control.traffic.graph import assign
+from vortex_avoidance.control.traffic.destinations import Member
+from vortex_avoidance.control.traffic.graph import Kind, assign
 from vortex_avoidance.control.traffic.lacam import Agent
 from vortex_avoidance.control.traffic.messages import (
     Intent,
@@ -24,7 +27,8 @@ from vortex_avoidance.control.traffic.messages import (
     unpack_plan,
     write_message,
 )
-from vortex_avoidance.control.traffic.plan import OPEN_FLOOR, Ending, Itinerary, Plan, Visit
+from vortex_avoidance.control.traffic.plan import OPEN_FLOOR, Ending, Itinerary, Plan, Progress, Visit
+from vortex_avoidance.control.traffic.sizes import FleetPlanner
 from vortex_avoidance.control.traffic.solver import Unsolved, solve
 
 INTENT = Intent("rö", 1 + 2j, 3.0, 0.25, 0.125, stalls=1, plan=PlanId(4, 5), done=6, leads=True)
@@ -127,6 +131,24 @@ def test_a_new_goal_does_not_replace_the_plan_of_a_robot_that_is_starving():
     arrived = Assumptions({**new.intents, "a": old.intents["a"]._replace(arrived=True)})
     assert old.still_serve(new, starving="a")
     assert not old.still_serve(new) and not old.still_serve(arrived, starving="a")
+
+
+def test_a_robot_stops_starving_once_the_plan_has_got_it_four_moves_nearer():
+    scenario = drawn("a..........A bB..........")
+    planner, starving = FleetPlanner(roadmaps_for(scenario), 0j, keep_left=False), []
+
+    def member(name, waited):
+        robot = scenario.robots[name]
+        start, goal = complex(*robot.start[:2]), complex(*robot.goal)
+        intent = Intent(name, goal, 0.0, 0.19, 0.1, stalls=8)
+        return Member(intent, Kind(0.19, NO_RULES), goal, start, start, waited)
+
+    for waited in (0.0, 25.0):
+        progress = Progress(finish(planner.plan([member("a", waited), member("b", 0.0)], (), 1000)))
+        for done in (0, 4, 5):
+            progress.report("a", done)
+            starving.append(planner.starving(progress))
+    assert starving == [None, None, None, "a", "a", None] and progress.visits_left("a") > 5
 
 
 def test_a_message_reads_back_on_another_clock():

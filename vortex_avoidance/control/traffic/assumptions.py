@@ -56,7 +56,7 @@ class Assumptions(NamedTuple):
     def still_serve(self, new: "Assumptions", starving: str | None = None) -> bool:
         """Whether a plan that was made for these assumptions serves the new ones.
 
-        Until a `starving` robot has arrived, new goals are no reason to give up the plan that gets it there.
+        While a robot is `starving`, new goals are no reason to give up the plan that gets it further.
         """
         if self.discs != new.discs or self.closed != new.closed or self.intents.keys() != new.intents.keys():
             return False

@@ -192,7 +192,7 @@ class Coordinator:
                 self._start(now, new, bodies, USUAL_TRIES)
             elif self._told_to_wait:  # being stuck on the way to the search's starts is no reason for another
                 self._assumptions = new
-        elif overruled or not old.still_serve(new, self._planner.starving):
+        elif overruled or not old.still_serve(new, self._planner.starving(self.progress)):
             self._start(now, new, bodies, USUAL_TRIES)
         elif self._planner.gave_up and self._tries < MOST_TRIES and self._all_stand(new.intents, bodies):
             self._start(now, new, bodies, MOST_TRIES)

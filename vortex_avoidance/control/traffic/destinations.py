@@ -101,6 +101,10 @@ class Allocator:
                 destinations[name] = Destination(node, ending, behind.get(name, ""))
         return destinations
 
+    def moves_to_reach(self, name: str) -> int:
+        """The most moves from its goal at which a robot would count as having got nearer."""
+        return max(self._nearest[name].moves - PROGRESS, 0)
+
     def nodes_at_goal(self, member: Member, discs: Sequence[Disc]) -> Search[list[int]]:
         """The nodes from which a robot can drive to its goal, nearest first."""
         intent, key = member.intent, (member.goal, member.kind, discs)

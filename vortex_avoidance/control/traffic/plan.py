@@ -136,6 +136,10 @@ class Progress:
         """Counting the one that the robot is making. One that takes no part has none."""
         return len(self.plan.itineraries[name].visits) - self.done[name] if name in self.done else 0
 
+    def is_past(self, name: str, step: int) -> bool:
+        """Whether a robot has left every place that it was to visit up to this step."""
+        return not self.visits_left(name) or self.plan.itineraries[name].visits[self.done[name]].step > step
+
     def is_told_to_stay(self, name: str) -> bool:
         """Whether a robot is on its last visit, and that is not to its goal."""
         return self.visits_left(name) == 1 and self.plan.itineraries[name].ending > Ending.GOAL

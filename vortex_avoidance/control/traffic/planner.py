@@ -30,6 +30,7 @@ class Planner:
         """`start` is any place on the part of the floor that the robots use."""
         self.starts: dict[str, int] = {}  # of the search under way, once they are known
         self.gave_up = False  # whether the last search ended before it had tried everything
+        self.relief: dict[str, int] = {}  # for a starving robot, the step by which the plan gets it nearer
         self.roadmap, self._graph, self._side = roadmap, Graph(roadmap), 1 if keep_left else -1
         self.allocator = Allocator(self._graph)
         self._capacity = CROWDED * roadmap.reachable_from(start)
@@ -83,6 +84,7 @@ class Planner:
     def plan(self, members: Sequence[Member], discs: Sequence[Disc], most_tries: int) -> Search[Plan]:
         """A plan round the `discs`. It is empty where the robots have room enough without one."""
         places, self.starts, self.gave_up = self.roadmap.places, {}, False
+        self.relief = {}
         self._graph.block(discs)
         # Robots that are stuck again and again get another plan each time, as the same one would fail again.
         stalls = max(member.intent.stalls for member in members) if members else 0
@@ -97,7 +99,6 @@ class Planner:
                 agents.append((yield from self._agent(member, destinations[member.intent.name].node)))
             ordered = self._ordered_nodes(moving)
             if not pinned and not (yield from self._is_needed(moving, agents, destinations, ordered)):
-                self.allocator.starving = None  # there is no plan to keep for its sake
                 return Plan()
             order = sorted(range(len(agents)), key=lambda k: _urgency(agents[k]))
             if noise:
@@ -105,6 +106,7 @@ class Planner:
             found = yield from solve([agents[k] for k in order], self.roadmap, most_tries)
             if not isinstance(found, Unsolved):
                 paths = {moving[k].intent.name: path for k, path in zip(order, found)}
+                self.relief = self._relief(moving, agents, paths)
                 ordered = {*ordered, *self._ways_past_parked(moving, paths)}
                 paths |= {name: [destination.node] for name, destination in pinned.items()}
                 return self._written(members, paths, destinations | pinned, ordered)
@@ -159,6 +161,15 @@ class Planner:
             stuck = [self.starts[m.intent.name] for m in members if m.intent.stalls == stalls]
             ordered = ordered | self.roadmap.spread(stuck, MOUTH + JAM * min(stalls - 1, 7))
         return ordered
+
+    def _relief(
+        self, members: Sequence[Member], agents: Sequence[Agent], paths: Mapping[str, Path]
+    ) -> dict[str, int]:
+        if (name := self.allocator.starving) is None:
+            return {}
+        distance = agents[[member.intent.name for member in members].index(name)].distance
+        near = self.allocator.moves_to_reach(name)
+        return {name: next(step for step, node in enumerate(paths[name]) if distance[node] <= near)}
 
     def _ways_past_parked(self, members: Sequence[Member], paths: Mapping[str, Path]) -> Collection[int]:
         """The nodes at which robots that are at their goals make way for a stuck one.

@@ -8,7 +8,7 @@ from vortex_avoidance.control.roadmap.slices import Search
 from vortex_avoidance.control.roadmap.standing import Disc
 from vortex_avoidance.control.traffic.destinations import Member
 from vortex_avoidance.control.traffic.messages import Intent
-from vortex_avoidance.control.traffic.plan import Plan
+from vortex_avoidance.control.traffic.plan import Plan, Progress
 from vortex_avoidance.control.traffic.planner import Planner
 
 
@@ -25,10 +25,10 @@ class FleetPlanner:
         """Whether the last search ended before it had tried everything."""
         return any(planner.gave_up for planner in self._groups)
 
-    @property
-    def starving(self) -> str | None:
-        """A robot that the last plan has at long last sent to its goal."""
-        return next(filter(None, (planner.allocator.starving for planner in self._groups)), None)
+    def starving(self, progress: Progress) -> str | None:
+        """A robot that the last plan has at long last sent towards its goal, until it has got well nearer."""
+        reliefs = (relief for planner in self._groups for relief in planner.relief.items())
+        return next((name for name, step in reliefs if not progress.is_past(name, step)), None)
 
     @property
     def has_starts(self) -> bool:
