@@ -127,6 +127,17 @@ def test_a_law_that_raises_ends_the_bench_with_its_line_and_its_scene(vortex):
     assert "(blind_law.py, line 7)" in vortex("sim", "out/law_failed.yaml").out
 
 
+def test_a_bench_that_a_law_ended_carries_on_once_the_cause_has_gone(vortex, no_plot):
+    needy = BLIND.replace("self.v, 0.0", "float(Path('speed.txt').read_text()), 0.0")
+    Path("needy.py").write_text("from pathlib import Path\n" + needy)
+    words = [*BENCH, "--law", "blind_law.py,bare", "needy.py,bare", "--out", "out"]
+    assert all("speed.txt" in vortex(*words).json["error"] for _ in range(2))
+    Path("speed.txt").write_text("9")
+    result = vortex(*words).json
+    first, second = result["laws"].values()
+    assert result["resumed"] == 3 and first["clearance"] == second["clearance"]
+
+
 def test_families_span_layouts_maps_sizes_and_settings_and_every_law_gets_the_same_scene(tmp_path):
     sources = ["warehouse", "door"], [str(tmp_path / "rooms.map")], "1"
     families = read_families(*sources, [2, 3], {"radius": "0.1"}, {"speed": [0.2, 0.4]})

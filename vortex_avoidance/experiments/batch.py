@@ -86,15 +86,20 @@ class Batch:
 
 
 def _read_checkpoint(file: BinaryIO, most: int) -> list[Outcome]:
-    """The outcomes that are whole. The file is left at their end."""
-    saved, end = [], 0
+    """The outcomes that are whole, less a last one that was aborted: it may have ended the batch.
+
+    The file is left at their end.
+    """
+    saved, ends = [], [0]
     for line in file.read().splitlines(keepends=True)[:most]:
         try:
             saved.append(Outcome(*json.loads(line[: line.index(b"\n")])))
         except (ValueError, TypeError):  # a kill cut it short
             break
-        end += len(line)
-    file.seek(end)
+        ends.append(ends[-1] + len(line))
+    if saved and saved[-1].aborted:
+        saved.pop()
+    file.seek(ends[len(saved)])
     return saved
 
 

@@ -121,7 +121,6 @@ class Comparison:
             if outcome.aborted:
                 path = folder / "law_failed.yaml"
                 path.write_text(dump_scenario(scene(*job)), encoding="utf-8")
-                (folder / CHECKPOINT).unlink(missing_ok=True)
                 raise RunError(f"{outcome.aborted}\nTo see it again: vortex sim {path}")
             yield outcome
 
