@@ -9,6 +9,7 @@ from support.driving import box, scene, square, trip
 from support.fleets import CELL, drawn, drive_fleet
 
 from vortex_avoidance import Pilot, Simulation, Status
+from vortex_avoidance.analysis.drawing.scenery import Scenery
 from vortex_avoidance.analysis.summary import summarize
 from vortex_avoidance.analysis.text import describe
 from vortex_avoidance.errors import InputError
@@ -162,6 +163,17 @@ def test_a_run_notes_which_zones_were_closed_when():
     assert [[names for _, names in closed[name]] for name in "ab"] == [[(), ("far",)], [()]]
     with pytest.raises(InputError, match="did you mean far"):
         world.pilots["a"].close_zone("fra")
+
+
+def test_a_picture_of_a_whole_run_says_which_zones_were_closed_only_at_times():
+    zones = {name: box(5, 5, 6, 6) | {"keep_out": name != "closed"} for name in ("shut", "opened", "closed")}
+    world = Simulation(scene(ACROSS, 1, zones=zones))
+    for step in world.steps():
+        for pilot in world.pilots.values() if step.t > 0.5 else ():
+            pilot.open_zone("opened")
+            pilot.close_zone("closed")
+    labels = [zone.label for zone in Scenery.of_run(world.run()).zones]
+    assert labels == ["shut: keep out", "opened: closed at times", "closed: closed at times"]
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,13 @@
 """The report's playback: the run's frames as JSON, with the controls and the script that show them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from vortex_avoidance.analysis.drawing.contact_marks import ContactMark, contact_marks
-from vortex_avoidance.analysis.drawing.scenery import DrawnZone, colour, drawn_radius, outline, view_of_run
+from vortex_avoidance.analysis.drawing.scenery import colour, drawn_radius, outline, view_of_run, zones_at
 from vortex_avoidance.analysis.measures.motion import velocities
 from vortex_avoidance.analysis.summary import Summary
 from vortex_avoidance.analysis.text import closest_sentence, parties
@@ -16,7 +15,6 @@ from vortex_avoidance.report import page
 from vortex_avoidance.report.floor_view import floor_data, floor_view, rounded
 from vortex_avoidance.runs.commands import Commands
 from vortex_avoidance.runs.run import Run
-from vortex_avoidance.scenario.model import Zone
 
 PERIOD = 0.05  # s between frames, in a run short enough for that
 MOST_POSES = 60_000  # in all; with MOST_STATES and MOST_ROUTES, this keeps the report under 10 MB
@@ -87,15 +85,9 @@ def _contact(mark: ContactMark, number: int, summary: Summary) -> dict[str, Any]
 
 
 def _zones(run: Run) -> dict[str, list]:
-    """The zones as they are drawn from each change on. One is closed if it is for any robot that it binds."""
-    times = sorted({-1.0, *(time for changes in run.closed_zones.values() for time, _ in changes)})
-
-    def drawn(name: str, zone: Zone, time: float) -> dict[str, Any]:
-        closed = [run.closed_for(robot, name, time) for robot in run.closed_zones if zone.binds(robot)]
-        return DrawnZone.of(name, replace(zone, keep_out=max(closed, default=zone.keep_out)))._asdict()
-
-    zones = run.scenario.zones.items() if run.scenario else ()
-    return {"times": times, "values": [[drawn(*each, time) for each in zones] for time in times]}
+    """The zones as they are drawn from each change on."""
+    times = sorted({-1.0, *run.zone_changes})
+    return {"times": times, "values": [[zone._asdict() for zone in zones_at(run, [time])] for time in times]}
 
 
 def _timeline(entries: Sequence[tuple[float, Any]]) -> dict[str, list]:

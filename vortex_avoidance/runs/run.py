@@ -193,6 +193,11 @@ class Run:
     def radius_of(self, name: str) -> float | None:
         return body.settings.radius if (body := self.entry_of(name)) else self.radius
 
+    @property
+    def zone_changes(self) -> list[float]:
+        """The times at which a pilot first said which zones it had as closed, or changed that."""
+        return sorted({time for changes in self.closed_zones.values() for time, _ in changes})
+
     def closed_for(self, name: str, zone: str, time: float) -> bool:
         """Whether the scenario's `zone` was closed at `time`, as this robot's pilot had it."""
         told = [zone in closed for since, closed in self.closed_zones.get(name, ()) if since <= time]

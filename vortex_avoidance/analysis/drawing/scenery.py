@@ -3,7 +3,8 @@
 It needs no matplotlib, so that the live page works on any ROS computer.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -42,12 +43,14 @@ class DrawnZone(NamedTuple):
     middle: Point
 
     @classmethod
-    def of(cls, name: str, zone: Zone) -> "DrawnZone":
-        rules = ["keep out"] if zone.keep_out else []
+    def of(cls, name: str, zone: Zone, closed: Sequence[bool] = ()) -> "DrawnZone":
+        """`closed` has its states over the time that is drawn, if they are not the scenario's."""
+        closed = closed or [zone.keep_out]
+        rules = ["keep out"] if all(closed) else ["closed at times"] if any(closed) else []
         rules += [f"{zone.speed:g} m/s"] if zone.speed else []
         if zone.one_way is not None:
             rules.append("one way " + "→↗↑↖←↙↓↘"[round(4 * zone.one_way / np.pi) % 8])
-        colour = KEEP_OUT if zone.keep_out else SLOW if zone.speed else OPEN
+        colour = KEEP_OUT if any(closed) else SLOW if zone.speed else OPEN
         x, y = np.mean(zone.polygon.corners, axis=0).tolist()
         return cls(zone.polygon.corners, colour, f"{name}: {', '.join(rules)}" if rules else name, (x, y))
 
@@ -74,6 +77,23 @@ class Scenery:
         stations = {name: (place[0], place[1]) for name, place in scenario.stations.items()}
         zones = [DrawnZone.of(name, zone) for name, zone in scenario.zones.items()]
         return cls(walls, obstacles, scenario.map, stations, zones)
+
+    @classmethod
+    def of_run(cls, run: Run) -> "Scenery":
+        """For a picture of the whole run, in which zones may have been closed or opened."""
+        times = [run.start, *(time for time in run.zone_changes if run.start < time <= run.end)]
+        return replace(cls.of(run.scenario), zones=zones_at(run, times))
+
+
+def zones_at(run: Run, times: Sequence[float]) -> list[DrawnZone]:
+    """The zones over these times. One is closed if it is for any robot that it binds."""
+
+    def drawn(name: str, zone: Zone) -> DrawnZone:
+        bound = [robot for robot in run.closed_zones if zone.binds(robot)]
+        closed = [any(run.closed_for(robot, name, time) for robot in bound) for time in times]
+        return DrawnZone.of(name, zone, closed if bound else ())
+
+    return [drawn(*each) for each in run.scenario.zones.items()] if run.scenario else []
 
 
 def outline(shape: Circle | Polygon) -> np.ndarray:

@@ -115,7 +115,7 @@ def draw_floor(ax: Axes, run: Run, goal_colour: str | None = None) -> None:
 
 def draw_scenery(ax: Axes, run: Run) -> None:
     """The map, walls, obstacles, zones and stations, on axes of equal scale that hold the whole run."""
-    scenery = Scenery.of(run.scenario)
+    scenery = Scenery.of_run(run)
     if scenery.grid:
         _draw_map(ax, scenery.grid)
     for zone in scenery.zones:
@@ -147,7 +147,7 @@ def name_places(
     ]
     for index, name in seen[:MOST_NAMES]:
         tags.add(name, tuple(run.tracks[name].xy[0]), drawn_radius(run, name), frame or colour(index))
-    scenery = Scenery.of(run.scenario)
+    scenery = Scenery.of_run(run)
     stations = [*scenery.stations.items(), *((zone.label, zone.middle) for zone in scenery.zones)]
     for name, place in stations[:MOST_NAMES]:
         tags.add(name, place, Settings.radius)
