@@ -9,7 +9,10 @@ from support.driving import box, scene, square, trip
 from support.fleets import CELL, bad_radio, drawn, drive_fleet, no_radio
 
 from vortex_avoidance import Pilot, Status
-from vortex_avoidance.control.traffic.messages import read_message
+from vortex_avoidance.control.bodies import Body
+from vortex_avoidance.control.traffic.messages import Intent, read_message
+from vortex_avoidance.control.traffic.plan import Ending, Itinerary, Plan, Progress
+from vortex_avoidance.control.traffic.silence import SilentFleet
 from vortex_avoidance.simulation.world import World
 
 SIDING = "aB....Ab ###.####"
@@ -133,6 +136,24 @@ def test_a_robot_that_heard_messages_while_it_was_held_plans_alone_once_the_othe
     scenario = drawn("a..B...b.A ###.######", 25)
     run = drive_fleet(scenario, deaths={"a": 2.5}, each_step=hold, until=has("b", Status.ARRIVED))
     assert run.clearance > 0 and run.commands["b"][-1].status in (Status.ARRIVED, Status.BLOCKED)
+
+
+def test_a_silent_robot_is_left_out_of_plans_only_once_it_has_missed_two_turns_in_a_row():
+    scenario = scene({"a": trip((0, 0), (3, 0)), "b": trip((3, 0), (0, 0))})
+    fleet, own = (
+        SilentFleet(scenario, lambda name: None),
+        Intent("a", 3 + 0j, 0.0, 0.2, 0.2, True, True, False, 0),
+    )
+    progress = Progress(Plan({"b": Itinerary(0j, [], Ending.DRIVE_ON, 0.5, "")}))
+
+    def planned_with(planned_from, now_at):
+        places = {"a": 0j, "b": complex(now_at)}
+        bodies = {name: Body(scenario.robots[name], at, 0, 0j, 0, 0.175, 0) for name, at in places.items()}
+        fleet.record_standstill(own, bodies, progress, {"b": planned_from})
+        return "b" in fleet.intents(own, bodies)
+
+    turns = [(3, 3), (3, 2), (2, 2), (2, 2)]
+    assert [planned_with(*turn) for turn in turns] == [True, True, True, False]
 
 
 def test_a_large_robot_elsewhere_does_not_make_small_ones_queue():

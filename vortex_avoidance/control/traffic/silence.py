@@ -5,6 +5,7 @@ and later the poses at a moment when all stand. So the others find the same plan
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping
 
 from vortex_avoidance.control.bodies import Body
@@ -15,17 +16,19 @@ from vortex_avoidance.control.traffic.plan import Ending, Progress
 from vortex_avoidance.scenario.model import Role, Scenario
 
 ARRIVED = 1.02  # goal tolerances within which a robot counts as there, as pilots' poses differ a little
+TURNS = 2  # missed in a row, after which a robot is planned round: it may have been hemmed in, and not dead
 
 
 class SilentFleet:
     """Stands in for the others' messages."""
 
     def __init__(self, scenario: Scenario, last_heard: Callable[[str], Intent | None]) -> None:
-        self.idle: dict[str, complex] = {}  # where each robot stands that did not take its turn
+        self.idle: dict[str, complex] = {}  # where each robot stands that did not take its turns
         self.stalls = 0  # how often all have stood short of their goals, since the last new goal
         robots = [name for name, robot in scenario.robots.items() if robot.role is Role.COOPERATIVE]
         self._first_goals = {name: Mission(scenario, name).goal for name in robots}
         self._last_heard = last_heard
+        self._missed: Counter[str] = Counter()
 
     def intents(self, own: Intent, bodies: Mapping[str, Body]) -> dict[str, Intent]:
         """Going by the last that is known of each robot."""
@@ -54,8 +57,12 @@ class SilentFleet:
         for name, intent in self.intents(own, bodies).items():
             body = bodies[name]
             unmoved = abs(body.position - planned_from.get(name, math.inf)) < body.radius / 4
-            if name != own.name and unmoved and _may_drive(body, intent, progress):
-                self.idle[name] = body.position
+            if not unmoved:
+                del self._missed[name]
+            elif name != own.name and _may_drive(body, intent, progress):
+                self._missed[name] += 1
+                if self._missed[name] >= TURNS:
+                    self.idle[name] = body.position
 
 
 def _may_drive(body: Body, intent: Intent, progress: Progress) -> bool:
