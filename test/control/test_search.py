@@ -1,13 +1,17 @@
 """The search over rollouts: its model of the base, and what it does among robots and people."""
 
 import cmath
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from support.driving import drive, scene, square, trip
 
-from vortex_avoidance import Settings, State
+from vortex_avoidance import Pilot, Settings, State
+from vortex_avoidance.control.laws import costs
+from vortex_avoidance.control.laws.forecast import Forecaster
 from vortex_avoidance.control.laws.rollouts import EITHER_WAY, FORWARDS, SHARES, Plans, Trip, roll_out
+from vortex_avoidance.control.laws.weights import Weights
 
 BRISK = {"radius": 0.3, "speed": 1.0, "max_speed": 1.0, "max_accel": 1.5}
 
@@ -71,6 +75,22 @@ def test_a_person_who_stands_keeps_a_personal_space():
     run = among({"p": [[0, 0, 0.05], [30, 0, 0.05]]})
     run.assert_arrived_untouched()
     assert run.clearance > 0.25
+
+
+def test_a_person_whose_velocity_is_less_sure_gets_more_room_up_to_a_limit():
+    robots = {"a": trip((0, 0), (8, 0)), "p": {"role": "external", "radius": 0.25}}
+    pilot = Pilot(scene(robots, 30, BRISK), "a")
+    for t in np.arange(0, 0.51, 0.05):
+        pilot.observe(t, {"a": (0, 0, 0), "p": (3 - t / 2, 1.1, np.pi)})
+    situation, straight = pilot.preview(0.5), 4 * costs.ENDS[:, None] + 0j
+
+    def cost_of_passing(span):
+        people, _ = Forecaster()(situation, [replace(situation.neighbours[0], span=span)], parked=False)
+        ahead = Trip(8 + 0j, 0.2, 1.0, FORWARDS, FORWARDS)
+        return costs.near_people(straight, people, straight.real < 8, ahead, 4.0, Weights()).item()
+
+    quick, captured, scanned, noisy = map(cost_of_passing, (0.05, 0.15, 0.3, 1.0))
+    assert 0 < quick == captured < scanned / 2 and scanned == noisy
 
 
 def test_a_goal_beside_a_person_who_stands_is_reached():

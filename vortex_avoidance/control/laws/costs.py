@@ -98,14 +98,16 @@ def near_people(
 ) -> Floats:
     """For each person and plan, ∫ weight · exp(−t / foresight) · d² dt, with the share d of their room used.
 
-    The room grows with the time ahead, as the person may turn, stop or set off. It weighs more while the
-    robot drives towards the person. At its goal a robot makes way only for those who head for it.
+    The room grows with the time ahead, as the person may turn, stop or set off, and faster if their velocity
+    is unsure. It weighs more while the robot drives towards the person. At its goal a robot makes way only
+    for those who head for it.
     """
     times, steps = horizon * ENDS, horizon * STEPS
     x, y, width = _offsets(places, people, times, WALKERS_SETTLING)
     distance = np.sqrt(x * x + y * y)
     travels = under_way & (not trip.is_parked)
-    room = np.where(travels, weights.person_room + weights.doubt * times[:, None], STANDING_ROOM)
+    growth = weights.doubt + np.array([person.velocity_error for person in people])[:, None, None]
+    room = np.where(travels, weights.person_room + growth * times[:, None], STANDING_ROOM)
     used = np.maximum(1 - (distance - width) / room, 0.0)
     pace = np.diff(places, axis=0, prepend=0j) / (trip.speed * steps[:, None])
     towards = np.maximum(-(x * pace.real + y * pace.imag), 0.0) / (distance + TINY)

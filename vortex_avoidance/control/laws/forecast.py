@@ -32,6 +32,7 @@ LINGERING, PAUSING = 30.0, 5.0  # s for which a person who stands is expected to
 TURN_AHEAD = 0.35  # s of a robot's present turn that are added to its course
 USUAL_PACE, MOST_ACCEL = 1.1, 2.0  # m/s that a person speeds up to, and the most m/s² that is believed
 KEEPS_SPEEDING, KEEPS_TURNING = 0.8, 0.25  # s for which a person's change of speed, and of course, goes on
+SPANS = 0.15, 0.3  # s over which a velocity is a mean: with motion capture, and the most that is allowed for
 FIXED = "an obstacle"  # the name of a wall, or of a standing thing that a scan shows
 
 
@@ -45,6 +46,7 @@ class Mover(NamedTuple):
     lasts: float
     width: float  # m: its radius plus the robot's
     is_person: bool  # or any other body that will neither swerve nor brake
+    velocity_error: float  # m/s by which the velocity may be further off than motion capture would have it
 
 
 class Obstacles(NamedTuple):
@@ -100,7 +102,9 @@ class Forecaster:
                 velocity, wanted, lasts = _towards_goal(body)
             width = situation.own.radius + situation.own.doubt + body.radius
             place = body.ahead - situation.predicted.position
-            movers.append(Mover(name, place, velocity, wanted, lasts, width, is_person))
+            movers.append(
+                Mover(name, place, velocity, wanted, lasts, width, is_person, _velocity_error(body))
+            )
         return movers, standing
 
 
@@ -146,6 +150,12 @@ def _stands(body: Body, situation: Situation) -> bool:
         return abs(body.velocity) < 2 * MOVING and (not situation.aim or body.still_for >= lingers)
     idle = body.at_goal or (body.robot.goal is None and abs(body.velocity) < MOVING)
     return idle or body.still_for > 1 + body.radius / cruise_speed(body.robot.settings)
+
+
+def _velocity_error(body: Body) -> float:
+    """a · Δspan / 2, as a mean trails by half its span. A lidar or a noisy pose needs a longer one."""
+    usual, longest = SPANS
+    return MOST_ACCEL * (min(max(body.span, usual), longest) - usual) / 2
 
 
 def _walking_on(body: Body, accel: complex) -> tuple[complex, complex]:

@@ -28,7 +28,7 @@ def vortex(
     stopping distance in m.
     """
     total, limit = 0j, LIMIT
-    for _, place, _, wanted, lasts, width, is_person in movers:
+    for _, place, _, wanted, lasts, width, is_person, _ in movers:
         closing = velocity - wanted
         if is_person or not closing:
             continue
@@ -46,7 +46,7 @@ def vortex(
 def behind_people(velocity: complex, movers: Iterable[Mover], within: float) -> float:
     """The turn in rad, anticlockwise, to where the people who are met `within` seconds come from."""
     total = 0.0
-    for _, place, theirs, _, _, width, is_person in movers:
+    for _, place, theirs, _, _, width, is_person, _ in movers:
         if is_person and (closing := velocity - theirs):
             course = place / closing
             miss = abs(course.imag * closing) / (BEHIND_WITHIN * width)
