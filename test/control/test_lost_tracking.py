@@ -73,6 +73,12 @@ def test_a_lasting_swap_or_flip_is_never_believed(kind, words):
     run.assert_arrived_untouched()
 
 
+@pytest.mark.parametrize("after", [0.05, 0.1, 0.15, 0.2])
+def test_a_flip_just_after_a_gap_is_not_believed(after):
+    faults = fault("missing", 2, 0.3, "a"), fault("flip", 2.3 + after, 0.05, "a")
+    drive(faulty(PAIR, *faults, duration=20)).assert_arrived_untouched()
+
+
 @pytest.mark.parametrize("kind", ["missing", "frozen", "nan", "zero"])
 def test_a_lost_neighbour_is_not_hit(kind):
     drive(faulty(PAIR, fault(kind, 3.5, 8, "b"))).assert_arrived_untouched()

@@ -18,6 +18,7 @@ LONGEST_TIMEOUT = 1.2
 STAMP_SLOP = 0.03  # s by which any stamp may be off
 POSITION_SLOP = 0.05  # m by which any pose may step
 TURN_LEVER = 0.075  # m of a step that count as much as a turn of one radian
+MOST_TURN = math.pi / 2  # rad by which a heading may step, beyond what the robot can turn
 WALKING_SPEED, WALKING_ACCEL = 2.5, 4.0  # m/s and m/s² of a person, and so of a robot that one carries
 SMOOTH_ABOVE = 0.002  # m of noise from which a line is fitted to the positions; the margin covers less
 FIT_LAG = 0.8  # standard deviations by which that line may trail a body that accelerates
@@ -117,6 +118,9 @@ class Track:
         late = max(self._late, silence - self.interval, WINDOW if self.repeating else 0.0)
         if self._walks or latest.stamp - self._began < WINDOW:  # its velocity tells little
             late += elapsed + WINDOW
+        turn = abs(wrap(sample.yaw - latest.yaw)) - self.robot.settings.max_turn_rate * (elapsed + late)
+        if self._needs_yaw and turn > MOST_TURN:  # what a late stamp allows the position must not hide a flip
+            return False
         swerve = min(WALKING_ACCEL * (elapsed + WINDOW / 2), WALKING_SPEED) * elapsed
         off_time = speed * STAMP_SLOP + max(speed, self._top_speed) * late
         return self.misfit(sample) <= self.slack + swerve + off_time
