@@ -156,6 +156,16 @@ def test_a_silent_robot_is_left_out_of_plans_only_once_it_has_missed_two_turns_i
     assert [planned_with(*turn) for turn in turns] == [True, True, True, False]
 
 
+def test_two_robots_that_are_wedged_off_the_roadmap_come_free():
+    robots = {
+        "a": trip((-1.45, -0.25, 1), (-1.57, -0.43), speed=0.5),
+        "b": trip((-1.43, -0.79, 1.5), (1.28, 0.27), speed=0.3),
+    }
+    walls = [box(-0.7, 0.38, 0.7, 1.5), box(-0.7, -1.5, 0.7, -0.38)]
+    floor = {"arena": {"x": [-2, 2], "y": [-1.5, 1.5]}, "obstacles": walls}
+    drive_fleet(scene(robots, 45, {"radius": 0.25}, **floor)).assert_arrived_untouched()
+
+
 def test_a_large_robot_elsewhere_does_not_make_small_ones_queue():
     walls = [box(-2, -3, 3, -0.35), box(-2, 0.35, 3, 3)]
     small = {"a": trip((-1.5, 0), (2.5, 0), radius=0.105), "b": trip((2.5, 0), (-1.5, 0), radius=0.105)}

@@ -19,6 +19,7 @@ from vortex_avoidance.control.traffic.destinations import Member
 from vortex_avoidance.control.traffic.graph import Kind
 from vortex_avoidance.control.traffic.messages import Intent, PlanId, pack_plan, unpack_plan
 from vortex_avoidance.control.traffic.plan import Plan, Progress
+from vortex_avoidance.control.traffic.planner import USUAL_STALLS
 from vortex_avoidance.control.traffic.radio import Radio
 from vortex_avoidance.control.traffic.silence import SilentFleet
 from vortex_avoidance.control.traffic.sizes import FleetPlanner
@@ -101,9 +102,10 @@ class Coordinator:
     def update(self, now: float, own: Intent, body: Body) -> None:
         """Follow the robots' progress, and do a slice of any planning that falls to this pilot."""
         if self.progress.done:
+            strictly = (self._silent.stalls if self.hears_nobody else own.stalls) > USUAL_STALLS
             for each in (body, *(self._everyone() if self.hears_nobody else ())):
                 if each.robot.name in self.progress.done and not each.lost:
-                    self.progress.advance(each.robot.name, each.position)
+                    self.progress.advance(each.robot.name, each.position, strictly)
         if self._found is not None:  # this has a command to itself, as a large plan takes a while to pack
             self._put_in_force(now, self._found)
             if self._told_to_wait:  # a plan that took so long to find is not given up for one brief stall

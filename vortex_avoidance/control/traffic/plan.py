@@ -96,15 +96,19 @@ class Progress:
                 return visits[first:index]
         return visits[first : first + LOOK_AHEAD]
 
-    def advance(self, name: str, position: complex) -> None:
-        """Count the places that a robot has left, going by where it is."""
+    def advance(self, name: str, position: complex, strictly: bool = False) -> None:
+        """Count the places that a robot has left, going by where it is.
+
+        Off the plan's line, a robot can seem to have left a place and yet bar the way to it. So one that
+        keeps getting stuck is judged `strictly`: it must be nearer to its next place.
+        """
         (_, visits, ending, pitch, _), places = self.plan.itineraries[name], self.plan.places
         while ahead := [places[visit.place] for visit in self.open_visits(name)]:
             here, *later = ahead
             onward = self.done[name] + 1
             if later:
                 left = abs(here - position) < LEAVING * pitch and self._is_followed(name)
-                left |= abs(later[0] - position) < LEFT * abs(later[0] - here)
+                left |= not strictly and abs(later[0] - position) < LEFT * abs(later[0] - here)
                 left |= min(abs(place - position) for place in later) < min(
                     NEAR * pitch, abs(here - position)
                 )
