@@ -129,6 +129,14 @@ def test_lost_tracking_stops_within_0_3_s_and_drives_on_within_0_6_s(fault):
     assert moving(room.run(1.0))
 
 
+@pytest.mark.parametrize("fault", ["missing", "frozen", "nan"])
+@pytest.mark.parametrize(("speed", "duration"), [(0.17, 0.7), (0.17, 1.0), (0.5, 0.3), (0.5, 0.5)])
+def test_the_motion_during_a_short_gap_is_no_contradiction(fault, speed, duration):
+    room = driving_room(scenario=overridden(ALONE, {"speed": speed}), faults=[Fault(fault, 3.01, duration)])
+    room.run(duration + 1.0)
+    assert moving(room.run(1.0))
+
+
 @pytest.mark.parametrize("autostart", [False, True])
 def test_two_seconds_without_tracking_need_a_new_go(autostart):
     room = driving_room(autostart=autostart, faults=[Fault("missing", at=3.0, duration=2.1)])

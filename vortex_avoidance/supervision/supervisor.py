@@ -48,7 +48,7 @@ class Supervisor:
         self._frames = FrameThinner(self._take_frame)
         self._now = -math.inf
         self._instance = uuid.uuid4().hex[:8]
-        self._awaits_poses = False
+        self._awaits_poses = self._is_lost = False
         settings = scenario.robots[name].settings
         self._motion = MotionCheck(settings) if check_motion else None
         self._standstill = StandstillCheck(settings)
@@ -106,7 +106,8 @@ class Supervisor:
         self.gate.note(now, command.status)
         self._standstill.commanded(now, command.v, command.omega)
         if self._motion:
-            if command.status is Status.LOST:
+            was_lost, self._is_lost = self._is_lost, command.status is Status.LOST
+            if was_lost or self._is_lost:  # the first good pose brings all the motion of the gap at once
                 self._motion.forget_motion()
             self._motion.commanded(now, command.v, command.omega)
             if self._motion.fault:
