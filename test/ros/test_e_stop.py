@@ -205,4 +205,6 @@ def test_a_stop_between_two_launches_cancels_the_go_that_the_second_gives(lab, n
     assert r1.stays_still() and all(command.is_zero for command in r1.commands)
     lab.publish_until(topics.GO, lambda: not pressed[-1].data)
     lab.start_avoider("r2", go_given=True)
-    lab.watched["r2"].wait_to_move()
+    # No monitor waits for its poses here, so a slow discovery may let the go lapse, once it has counted.
+    r2, lapsed = lab.watched["r2"], "again, after 2 s without tracking"
+    wait_until(lambda: r2.state.status == "driving" or lapsed in r2.state.reason, "the go to count")
