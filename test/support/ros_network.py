@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from support.forked import Forked, can_fork
@@ -148,7 +149,10 @@ class Network:
         return topic.publisher(self.node, robot)
 
     def every(self, period, callback):
-        return self.node.create_timer(period, callback)
+        """A timer that may be cancelled from any thread. One of rclpy's would raise in the spinning one."""
+        cancelled = threading.Event()
+        timer = self.node.create_timer(period, lambda: timer.cancel() if cancelled.is_set() else callback())
+        return SimpleNamespace(cancel=cancelled.set)
 
     def in_turn(self, action):
         """Do something between two of the node's callbacks."""
