@@ -105,8 +105,7 @@ class Track:
         off = abs(sample.position - latest.position - self._mean_velocity() * elapsed)
         if not self._needs_yaw:
             return off
-        turn = abs(wrap(sample.yaw - latest.yaw)) - self.robot.settings.max_turn_rate * (elapsed + self._late)
-        return max(off, TURN_LEVER * turn)
+        return max(off, TURN_LEVER * self._excess_turn(sample, elapsed + self._late))
 
     def fits(self, sample: Sample, silence: float) -> bool:
         """Whether driving, walking or being carried leads to a sample that came after `silence` seconds."""
@@ -118,9 +117,8 @@ class Track:
         late = max(self._late, silence - self.interval, WINDOW if self.repeating else 0.0)
         if self._walks or latest.stamp - self._began < WINDOW:  # its velocity tells little
             late += elapsed + WINDOW
-        turn = abs(wrap(sample.yaw - latest.yaw)) - self.robot.settings.max_turn_rate * (elapsed + late)
-        if self._needs_yaw and turn > MOST_TURN:  # what a late stamp allows the position must not hide a flip
-            return False
+        if self._needs_yaw and self._excess_turn(sample, elapsed + late) > MOST_TURN:
+            return False  # what a late stamp allows the position must not hide a flip
         swerve = min(WALKING_ACCEL * (elapsed + WINDOW / 2), WALKING_SPEED) * elapsed
         off_time = speed * STAMP_SLOP + max(speed, self._top_speed) * late
         return self.misfit(sample) <= self.slack + swerve + off_time
@@ -198,6 +196,10 @@ class Track:
     def _top_speed(self) -> float:
         max_speed = self.robot.settings.max_speed
         return max(max_speed, WALKING_SPEED) if self._walks else max_speed
+
+    def _excess_turn(self, sample: Sample, time: float) -> float:
+        """The rad by which a sample's heading has changed more than the robot can turn in `time` seconds."""
+        return abs(wrap(sample.yaw - self.latest.yaw)) - self.robot.settings.max_turn_rate * time
 
     def _mean_velocity(self) -> complex:
         """Over the last `WINDOW`, whatever the body's limits: it may be carried."""
