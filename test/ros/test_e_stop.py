@@ -207,4 +207,6 @@ def test_a_stop_between_two_launches_cancels_the_go_that_the_second_gives(lab, n
     lab.start_avoider("r2", go_given=True)
     # No monitor waits for its poses here, so a slow discovery may let the go lapse, once it has counted.
     r2, lapsed = lab.watched["r2"], "again, after 2 s without tracking"
-    wait_until(lambda: r2.state.status == "driving" or lapsed in r2.state.reason, "the go to count")
+    wait_until(
+        lambda: not all(each.is_zero for each in r2.commands) or lapsed in r2.state.reason, "the go to count"
+    )
