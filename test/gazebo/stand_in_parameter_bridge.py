@@ -11,10 +11,12 @@ from pathlib import Path
 import rclpy
 import yaml
 from geometry_msgs.msg import PoseStamped, Twist
+from nav_msgs.msg import Odometry
 from rclpy.utilities import remove_ros_args
 from ros_gz_interfaces.msg import Contact, Contacts, Entity
 from ros_gz_interfaces.srv import ControlWorld
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Empty
 
 TRANSPORT, MESSAGES = sys.argv.pop(1), sys.argv.pop(1)
 
@@ -51,6 +53,10 @@ def ros_scan(original):
     return stamped(LaserScan(ranges=list(original.ranges)), original)
 
 
+def ros_odometry(original):
+    return stamped(Odometry(), original)
+
+
 def gz_twist(original):
     parts = {name: getattr(original, name) for name in ("linear", "angular")}
     return gz_type("twist", "Twist")(**{name: {"x": v.x, "y": v.y, "z": v.z} for name, v in parts.items()})
@@ -60,6 +66,8 @@ CONVERSIONS = {
     ("geometry_msgs/msg/PoseStamped", "gz.msgs.Pose", "GZ_TO_ROS"): (PoseStamped, "Pose", ros_pose),
     ("ros_gz_interfaces/msg/Contacts", "gz.msgs.Contacts", "GZ_TO_ROS"): (Contacts, "Contacts", ros_contacts),
     ("sensor_msgs/msg/LaserScan", "gz.msgs.LaserScan", "GZ_TO_ROS"): (LaserScan, "LaserScan", ros_scan),
+    ("nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"): (Odometry, "Odometry", ros_odometry),
+    ("std_msgs/msg/Empty", "gz.msgs.Empty", "GZ_TO_ROS"): (Empty, "Empty", lambda _: Empty()),
     ("geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"): (Twist, "Twist", gz_twist),
 }
 

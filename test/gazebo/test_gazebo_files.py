@@ -102,11 +102,15 @@ def test_the_bridge_carries_the_topics_that_the_world_has():
         ("geometry_msgs/msg/PoseStamped", "gz.msgs.Pose", "GZ_TO_ROS"),
         ("ros_gz_interfaces/msg/Contacts", "gz.msgs.Contacts", "GZ_TO_ROS"),
         ("geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"),
+        ("nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"),
+        ("std_msgs/msg/Empty", "gz.msgs.Empty", "GZ_TO_ROS"),
     }
-    named = {topic.text for model in models(scenario).values() for topic in model.iter("topic")}
+    elements = [element for model in models(scenario).values() for element in model.iter()]
+    named = {each.text for each in elements if each.tag in ("topic", "odom_topic")}
+    named |= {each.get("topic") for each in elements if each.tag in ("input", "output")}
     pose_publishers_own = {"/model/r1/pose", "/model/r2/pose"}
     assert {entry["gz_topic_name"] for entry in entries} == named | pose_publishers_own
-    assert len({entry["ros_topic_name"] for entry in entries}) == 6
+    assert len({entry["ros_topic_name"] for entry in entries}) == 10
 
 
 def test_a_map_is_one_mesh_with_every_wall_and_a_lid_on_every_blocked_cell():

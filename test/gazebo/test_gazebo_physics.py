@@ -1,6 +1,9 @@
 """Real Gazebo under fixed commands, beside the built-in simulator."""
 
+import itertools
 import math
+import threading
+import time
 
 import numpy as np
 import pytest
@@ -52,6 +55,34 @@ robots:
         assert_same_poses(world, model, metres=0.025, radians=0.03)
     assert world.time == pytest.approx(7.0)
     assert math.dist(world.true_poses()["qbot"][:2], (0, 0)) > 0.8
+
+
+def test_gazebo_is_never_a_step_ahead_of_the_world(open_world):
+    world = open_world(scenario("robots: {r1: {start: [0, 0, 0], role: stationary}}"))
+    session, reports = world._session, world._session.bridge.reports
+    for _ in range(3):
+        assert reports.odometry["r1"] == pytest.approx(session.time)
+        time.sleep(0.2)  # for a request that is outstanding to be served
+        assert reports.sightings["r1"].time == pytest.approx(session.time)
+        drive(world, PERIOD, {"r1": (0.3, 0.0)})
+
+
+def test_commands_that_are_slow_or_lost_on_their_way_move_a_base_just_the_same(open_world, monkeypatch):
+    alone = scenario("robots: {r1: {start: [0, 0, 0], role: stationary}}")
+    prompt, delayed = open_world(alone), open_world(alone)
+    bridge = delayed._session.bridge
+    send, count = bridge.drive, itertools.count()
+
+    def lose_or_delay(*command):
+        if next(count) % 3:
+            threading.Timer(0.05, send, command).start()
+
+    monkeypatch.setattr(bridge, "drive", lose_or_delay)
+    for world in (prompt, delayed):
+        for speeds in [(0.3, 1.0), (0.1, -1.0), (0.3, 0.5), (0.0, 0.0)]:
+            drive(world, 0.5, {"r1": speeds})
+    assert prompt.true_poses()["r1"][0] > 0.1
+    assert delayed.true_poses()["r1"] == pytest.approx(prompt.true_poses()["r1"], abs=1e-4)
 
 
 def test_a_base_stops_when_its_commands_stop(open_world):

@@ -11,6 +11,8 @@ import numpy as np
 from vortex_avoidance.geometry.plane import Floats
 from vortex_avoidance.scenario.model import Pose
 
+Speeds = tuple[float, float, float]  # forward, turn rate, leftward
+
 
 class Sighting(NamedTuple):
     """A model's true pose, and its height above the floor, at a time on Gazebo's clock."""
@@ -27,11 +29,16 @@ class Reports:
     sightings: dict[str, Sighting] = field(default_factory=dict)
     touches: deque[tuple[float, str, str]] = field(default_factory=deque)  # time, and the two models
     scans: dict[str, tuple[float, Floats]] = field(default_factory=dict)  # time, and the true ranges
+    odometry: dict[str, float] = field(default_factory=dict)  # its time alone
+    receipts: set[str] = field(default_factory=set)  # the models that have received a command
 
     def add_pose(self, model: str, time: float, pose: Any) -> None:
         p, q = pose.position, pose.orientation
         yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y**2 + q.z**2))
         self.sightings[model] = Sighting(time, (p.x, p.y, yaw), p.z)
+
+    def add_odometry(self, model: str, time: float) -> None:
+        self.odometry[model] = time
 
     def add_scan(self, model: str, time: float, scan: Any) -> None:
         self.scans[model] = time, np.array(scan.ranges, float)
@@ -50,7 +57,7 @@ class Bridge(Protocol):
     reports: Reports
 
     def connect(self, timeout: float) -> bool:
-        """Try for about `timeout` seconds to reach the world and every drive. Returns whether it has."""
+        """Try for about `timeout` seconds to reach the world. Returns whether it has."""
 
     def drive(self, model: str, v: float, omega: float, leftward: float) -> None:
         """Set the speeds that a drive aims at. Only a walker can go leftward."""

@@ -38,6 +38,8 @@ class Channel:
 POSE = Channel("pose", "geometry_msgs/msg/PoseStamped", "gz.msgs.Pose", GZ_TO_ROS)
 CONTACTS = Channel("contacts", "ros_gz_interfaces/msg/Contacts", "gz.msgs.Contacts", GZ_TO_ROS)
 DRIVE = Channel("drive", "geometry_msgs/msg/Twist", "gz.msgs.Twist", ROS_TO_GZ)
+ODOMETRY = Channel("odometry", "nav_msgs/msg/Odometry", "gz.msgs.Odometry", GZ_TO_ROS)  # of the bases
+RECEIPT = Channel("receipt", "std_msgs/msg/Empty", "gz.msgs.Empty", GZ_TO_ROS)  # for each message of DRIVE
 SCAN = Channel("scan", "sensor_msgs/msg/LaserScan", "gz.msgs.LaserScan", GZ_TO_ROS)  # of those with a lidar
 
 CONTROL_SERVICE = f"/world/{WORLD}/control"
@@ -72,7 +74,7 @@ def bridge_configuration(scenario: Scenario) -> str:
             "direction": channel.direction,
         }
         for model in model_names(scenario).values()
-        for channel in (POSE, CONTACTS, DRIVE, SCAN)
+        for channel in (POSE, CONTACTS, DRIVE, ODOMETRY, RECEIPT, SCAN)
         if channel is not SCAN or model in scanning
     ]
     return yaml.safe_dump(entries, sort_keys=False)

@@ -8,7 +8,7 @@ import math
 from xml.etree.ElementTree import Element
 
 from vortex_avoidance.gazebo import sdf
-from vortex_avoidance.gazebo.channels import CONTACTS, DRIVE, SCAN, STEP
+from vortex_avoidance.gazebo.channels import CONTACTS, DRIVE, ODOMETRY, RECEIPT, SCAN, STEP
 from vortex_avoidance.scenario.conditions import LidarModel
 from vortex_avoidance.scenario.model import Pose
 from vortex_avoidance.scenario.settings import Lidar, Settings
@@ -25,6 +25,7 @@ BODY_BOTTOM, BODY_TOP = 0.015, 0.1  # m, the same at every size, so that any two
 DROP = 0.99 * 9.8 * STEP**2
 GRIP = 10.0  # enough that the drive's limits bound the acceleration, and the tyres never do
 TORQUE_RESERVE = 2.0  # with no limit on its motors, a base would climb whatever it ran into
+EVERY_STEP = 1.01 / STEP  # Hz: a little over, so that rounding never skips a step
 
 LIDAR_HEIGHT = 0.075  # m: above the wheels, and low enough to show other bases
 NEAREST = 0.01  # m: Gazebo sees through what is nearer than its least range, so ours is applied afterwards
@@ -47,7 +48,7 @@ def robot_model(name: str, start: Pose, settings: Settings, colour: sdf.Colour) 
     force = mass / 2 * (settings.max_accel + settings.max_turn_accel * settings.radius**2 / track)
     for side, y in (("left", track / 2), ("right", -track / 2)):
         _wheel(model, side, y, wheel_radius, 0.05 * mass, torque=TORQUE_RESERVE * force * wheel_radius)
-    _drive(model, DRIVE.gz_topic(name), settings, track, wheel_radius)
+    _drive(model, name, settings, track, wheel_radius)
     return model
 
 
@@ -65,7 +66,7 @@ def add_lidar(model: Element, mount: Lidar, sensor: LidarModel) -> None:
 
 
 def tracked_model(name: str, start: Pose) -> Element:
-    """An empty model that reports its true pose after every step."""
+    """An empty model that reports its true pose after every step, and gives a receipt for every command."""
     x, y, yaw = start
     model = sdf.fill(Element("model", name=name), pose=sdf.pose(x, y, DROP, yaw))
     sdf.system(
@@ -74,8 +75,11 @@ def tracked_model(name: str, start: Pose) -> Element:
         publish_model_pose=True,
         publish_nested_model_pose=True,  # older releases report no model's pose without it
         publish_link_pose=False,
-        update_frequency=1.01 / STEP,  # a little over, so that rounding never skips a step
+        update_frequency=EVERY_STEP,
     )
+    receipts = sdf.system(model, "triggered-publisher")
+    for tag, channel in (("input", DRIVE), ("output", RECEIPT)):
+        sdf.add(receipts, tag, type=channel.gz_type, topic=channel.gz_topic(name))
     return model
 
 
@@ -118,7 +122,7 @@ def _wheel(model: Element, side: str, y: float, radius: float, mass: float, torq
     sdf.add(axis, "limit/effort", torque)
 
 
-def _drive(model: Element, topic: str, settings: Settings, track: float, wheel_radius: float) -> None:
+def _drive(model: Element, name: str, settings: Settings, track: float, wheel_radius: float) -> None:
     limits = {
         "linear_velocity": settings.max_speed,
         "linear_acceleration": settings.max_accel,
@@ -128,12 +132,13 @@ def _drive(model: Element, topic: str, settings: Settings, track: float, wheel_r
     sdf.system(
         model,
         "diff-drive",
-        topic=topic,
+        topic=DRIVE.gz_topic(name),
         left_joint="left_axle",
         right_joint="right_axle",
         wheel_separation=track,
         wheel_radius=wheel_radius,
-        odom_publish_frequency=1,
-        **{f"max_{name}": limit for name, limit in limits.items()},
-        **{f"min_{name}": -limit for name, limit in limits.items()},
+        odom_topic=ODOMETRY.gz_topic(name),
+        odom_publish_frequency=EVERY_STEP,
+        **{f"max_{kind}": limit for kind, limit in limits.items()},
+        **{f"min_{kind}": -limit for kind, limit in limits.items()},
     )

@@ -6,12 +6,14 @@ from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Twist
+from nav_msgs.msg import Odometry
 from ros_gz_interfaces.msg import Contacts
 from ros_gz_interfaces.srv import ControlWorld
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Empty
 
 from vortex_avoidance.gazebo.bridge import Reports
-from vortex_avoidance.gazebo.channels import CONTACTS, CONTROL_SERVICE, DRIVE, POSE, SCAN
+from vortex_avoidance.gazebo.channels import CONTACTS, CONTROL_SERVICE, DRIVE, ODOMETRY, POSE, RECEIPT, SCAN
 from vortex_avoidance.ros.runtime import client_node
 from vortex_avoidance.scenario.tracking.messages import seconds
 
@@ -30,14 +32,18 @@ class RosGzBridge:
         self._drives = {
             model: node.create_publisher(Twist, DRIVE.ros_topic(model), DEPTH) for model in models
         }
-        for model in models:
-            node.create_subscription(PoseStamped, POSE.ros_topic(model), partial(self._on_pose, model), DEPTH)
-            on_contacts = partial(self._on_contacts, model)
-            node.create_subscription(Contacts, CONTACTS.ros_topic(model), on_contacts, DEPTH)
-            node.create_subscription(LaserScan, SCAN.ros_topic(model), partial(self._on_scan, model), DEPTH)
+        for channel, kind, on_message in (
+            (POSE, PoseStamped, self._on_pose),
+            (CONTACTS, Contacts, self._on_contacts),
+            (SCAN, LaserScan, self._on_scan),
+            (ODOMETRY, Odometry, self._on_odometry),
+            (RECEIPT, Empty, self._on_receipt),
+        ):
+            for model in models:
+                node.create_subscription(kind, channel.ros_topic(model), partial(on_message, model), DEPTH)
 
     def connect(self, timeout: float) -> bool:
-        if not self.wait(self._bridge_is_up, timeout):
+        if not self.wait(self._control.service_is_ready, timeout):
             return False
         # The bridge offers the service before Gazebo does, and leaves an early request unanswered.
         if self._pause is None or not self._pause.done():
@@ -58,10 +64,6 @@ class RosGzBridge:
     def close(self) -> None:
         self._owned.close()
 
-    def _bridge_is_up(self) -> bool:
-        drives_heard = all(drive.get_subscription_count() for drive in self._drives.values())
-        return drives_heard and self._control.service_is_ready()
-
     def _request(self, steps: int) -> Any:
         request = ControlWorld.Request()
         request.world_control.pause = True
@@ -73,6 +75,12 @@ class RosGzBridge:
 
     def _on_scan(self, model: str, message: LaserScan) -> None:
         self.reports.add_scan(model, seconds(message.header.stamp), message)
+
+    def _on_odometry(self, model: str, message: Odometry) -> None:
+        self.reports.add_odometry(model, seconds(message.header.stamp))
+
+    def _on_receipt(self, model: str, _: Empty) -> None:
+        self.reports.receipts.add(model)
 
     def _on_contacts(self, model: str, message: Contacts) -> None:
         self.reports.add_contacts(model, seconds(message.header.stamp), message.contacts)

@@ -63,11 +63,11 @@ def visual(link: Element, name: str, geometry: Element, at: Value, colour: Colou
     fill(add(element, "material"), ambient=(*colour, 1), diffuse=(*colour, 1))
 
 
-def system(parent: Element, name: str, **settings: Value) -> None:
+def system(parent: Element, name: str, **settings: Value) -> Element:
     """Load one of Gazebo's own systems: `diff-drive` is the class DiffDrive."""
     class_name = name.title().replace("-", "")
     plugin = add(parent, "plugin", filename=f"gz-sim-{name}-system", name=f"gz::sim::systems::{class_name}")
-    fill(plugin, **settings)
+    return fill(plugin, **settings)
 
 
 def as_text(element: Element) -> str:

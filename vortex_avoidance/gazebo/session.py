@@ -3,12 +3,12 @@
 import contextlib
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from vortex_avoidance.errors import RunError
 from vortex_avoidance.gazebo import channels
-from vortex_avoidance.gazebo.bridge import Bridge
+from vortex_avoidance.gazebo.bridge import Bridge, Speeds
 from vortex_avoidance.gazebo.installation import BRIDGE_VARIABLE, CURE, Installation, find_gazebo
 from vortex_avoidance.gazebo.program import Program
 from vortex_avoidance.gazebo.robot_model import DROP
@@ -29,12 +29,13 @@ class Session:
     """Gazebo with the scenario loaded and paused. Every failure is a RunError that names its cause."""
 
     def __init__(self, scenario: Scenario, folder: Path, gui: bool = False) -> None:
-        self.time = 0.0  # on Gazebo's clock
+        self._steps = 0  # asked for so far
         self._folder = folder
         self._gazebo = find_gazebo()
         self._models = list(channels.model_names(scenario).values())
         self._scanning = channels.models_with_lidar(scenario)
         self._scan_period = 1 / scenario.simulation.lidar.rate
+        self._speeds: dict[str, Speeds] = {}  # what each drive is known to aim at
         self._needed: list[Program] = []  # the end of any of these fails the run
         with contextlib.ExitStack() as self._running:
             if scenario.map:
@@ -49,15 +50,39 @@ class Session:
             self._await(self._first_poses, START_PATIENCE, "reported no poses")
             self._await(self._first_scans, START_PATIENCE, "gave no scan. Its lidar needs EGL and OpenGL")
             self._check_physics()
+            self.drive(dict.fromkeys(self._models, (0.0, 0.0, 0.0)))  # shows that every drive is reached
             if gui:
                 self._open_window(self._write("window.config", window_layout(extent(scenario))))
             self._running = self._running.pop_all()
 
+    @property
+    def time(self) -> float:
+        """On Gazebo's clock. Counting the steps leaves no request outstanding once the poses say so too."""
+        return self._steps * channels.STEP
+
+    def drive(self, speeds: Mapping[str, Speeds]) -> None:
+        """Set the speeds that these models aim at, and wait for their receipts.
+
+        Commands and requests for a step travel apart, so either could overtake the other. But Gazebo takes
+        both in on one thread, and so a step that is asked for after a receipt acts on that command.
+        """
+        new = {model: wanted for model, wanted in speeds.items() if wanted != self._speeds.get(model)}
+        receipts = self.bridge.reports.receipts
+        receipts.clear()
+
+        def deliver() -> bool:
+            for model, wanted in new.items():
+                if model not in receipts:
+                    self.bridge.drive(model, *wanted)
+            return self.bridge.wait(lambda: receipts.issuperset(new), POLL)
+
+        self._await(deliver, STEP_PATIENCE, "stopped answering")
+        self._speeds |= new
+
     def step(self) -> None:
         """Take one step of the physics, and wait for every model's pose, and for any scan that is due."""
-        self.bridge.request_step()
+        self._request_step()
         self._await(lambda: self.bridge.wait(self._has_stepped, POLL), STEP_PATIENCE, "stopped answering")
-        self.time = self._oldest_report()
         self._await(lambda: self.bridge.wait(self._has_scanned, POLL), STEP_PATIENCE, "stopped scanning")
 
     @property
@@ -126,14 +151,13 @@ class Session:
 
     def _first_poses(self) -> bool:
         """Poses that were sent before we were listening are lost, so step until some arrive."""
-        self.bridge.request_step()
-        return self.bridge.wait(self._has_stepped, POLL)
+        self._request_step()
+        return self.bridge.wait(lambda: self._oldest_report() > -math.inf, POLL)
 
     def _first_scans(self) -> bool:
         """The renderer takes seconds to start, and the world must have stepped since for it to scan."""
         if self._has_stepped() and not self._has_scanned():
-            self.time = self._oldest_report()
-            self.bridge.request_step()
+            self._request_step()
         return self.bridge.wait(self._has_scanned, POLL)
 
     def _has_scanned(self) -> bool:
@@ -148,12 +172,19 @@ class Session:
         if any("Failed to load system plugin" in line for line in self._server.complaints()):
             raise self._server.failure("lacks a system that the robots need")
 
+    def _request_step(self) -> None:
+        self._steps += 1
+        self.bridge.request_step()
+
     def _has_stepped(self) -> bool:
-        return self._oldest_report() > self.time + channels.STEP / 2
+        return self._oldest_report() > self.time - channels.STEP / 2
 
     def _oldest_report(self) -> float:
-        sightings = self.bridge.reports.sightings
-        return min(sightings[model].time if model in sightings else -math.inf for model in self._models)
+        """A drive may read its command after the step's poses have gone out. Its odometry follows that."""
+        sightings, odometry = self.bridge.reports.sightings, self.bridge.reports.odometry
+        if not all(model in sightings for model in self._models):
+            return -math.inf
+        return min(min(sightings[model].time, odometry.get(model, math.inf)) for model in self._models)
 
 
 def _bridge_command(gazebo: Installation, configuration: Path) -> list[str | Path]:

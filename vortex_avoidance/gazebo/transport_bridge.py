@@ -2,13 +2,12 @@
 
 import importlib
 import threading
-import time
 from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
 from vortex_avoidance.gazebo.bridge import Reports
-from vortex_avoidance.gazebo.channels import CONTACTS, CONTROL_SERVICE, DRIVE, POSE, SCAN
+from vortex_avoidance.gazebo.channels import CONTACTS, CONTROL_SERVICE, DRIVE, ODOMETRY, POSE, RECEIPT, SCAN
 
 
 class TransportBridge:
@@ -24,17 +23,11 @@ class TransportBridge:
         self._drives = {model: self._node.advertise(DRIVE.gz_topic(model), self._twist) for model in models}
         self._control = self._type("gz.msgs.WorldControl", "world_control")
         self._boolean = self._type("gz.msgs.Boolean")
-        self._listening = False
 
     def connect(self, timeout: float) -> bool:
-        if not self._listening:
-            if not self._request(steps=0, timeout=timeout):
-                return False
+        if answered := self._request(steps=0, timeout=timeout):
             self._listen()
-        if all(drive.has_connections() for drive in self._drives.values()):
-            return True
-        time.sleep(timeout)
-        return False
+        return answered
 
     def drive(self, model: str, v: float, omega: float, leftward: float) -> None:
         self._drives[model].publish(self._twist(linear={"x": v, "y": leftward}, angular={"z": omega}))
@@ -62,11 +55,12 @@ class TransportBridge:
             (POSE, self._on_pose),
             (CONTACTS, self._on_contacts),
             (SCAN, self._on_scan),
+            (ODOMETRY, self._on_odometry),
+            (RECEIPT, self._on_receipt),
         ):
             for model in self._models:
                 kind = self._type(channel.gz_type)
                 self._node.subscribe(kind, channel.gz_topic(model), partial(on_message, model))
-        self._listening = True
 
     def _on_pose(self, model: str, message: Any) -> None:
         with self._arrival:
@@ -76,6 +70,16 @@ class TransportBridge:
     def _on_scan(self, model: str, message: Any) -> None:
         with self._arrival:
             self.reports.add_scan(model, _seconds(message), message)
+            self._arrival.notify()
+
+    def _on_odometry(self, model: str, message: Any) -> None:
+        with self._arrival:
+            self.reports.add_odometry(model, _seconds(message))
+            self._arrival.notify()
+
+    def _on_receipt(self, model: str, _: Any) -> None:
+        with self._arrival:
+            self.reports.receipts.add(model)
             self._arrival.notify()
 
     def _on_contacts(self, model: str, message: Any) -> None:

@@ -5,13 +5,13 @@ and no robot can drive on while nobody is in charge.
 """
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from vortex_avoidance.gazebo.bridge import Speeds
 from vortex_avoidance.gazebo.channels import SCENERY, STEP, model_names
 from vortex_avoidance.gazebo.session import Session
 from vortex_avoidance.gazebo.walker_model import following_speeds
@@ -23,10 +23,6 @@ from vortex_avoidance.simulation.lidar import Lidars
 from vortex_avoidance.simulation.world import Contact
 
 SAME_CONTACT = 0.5  # s: bodies that press on each other chatter, and that is still one contact
-REPEAT = 0.1  # s: a drive hears its speeds this often even if they do not change
-COMMAND_LEAD = 0.002  # s of real time that new commands get, as the request for a step could overtake them
-
-Speeds = tuple[float, float, float]  # forward, turn rate, leftward
 
 
 class GazeboLidars(Lidars):
@@ -72,7 +68,6 @@ class GazeboWorld:
                 self._walkers[name] = Walker(track_of(robot, scenario))
             else:
                 self._links[name] = CommandLink(scenario, name)
-        self._sent: dict[str, tuple[Speeds, float]] = {}
         self._last_touch: dict[frozenset[str], float] = {}
         self._session = Session(scenario, folder, gui)
         self._epoch = self._session.time
@@ -90,7 +85,7 @@ class GazeboWorld:
         """Advance by `dt`, to the nearest whole step of the physics."""
         self._due += dt
         while self.time < self._due - STEP / 2:
-            self._set_speeds(self.time)
+            self._session.drive(self._speeds_at(self.time))
             self._session.step()
             if self._unmodelled.simulation.people or self._unmodelled.simulation.obstacles:
                 self._feel_unmodelled()
@@ -126,23 +121,14 @@ class GazeboWorld:
         ]
         self._overlapping = touching
 
-    def _set_speeds(self, now: float) -> None:
-        changed = False
+    def _speeds_at(self, now: float) -> dict[str, Speeds]:
+        speeds: dict[str, Speeds] = {}
         for name, link in self._links.items():
             # Gazebo's drive acts a step after it is told, which is taken out of the latency.
             v, omega = link.wanted(now + min(STEP, self._scenario.drive_latency(name)))
-            changed |= self._send(name, (v, omega, 0.0), now)
+            speeds[self._models[name]] = v, omega, 0.0
         for name, walker in self._walkers.items():
             actual = self._session.bridge.reports.sightings[self._models[name]].pose
             due, due_next = walker.pose_at(now), walker.pose_at(now + 2 * STEP)
-            self._send(name, following_speeds(actual, due, due_next, 2 * STEP), now)
-        if changed:
-            time.sleep(COMMAND_LEAD)
-
-    def _send(self, name: str, speeds: Speeds, now: float) -> bool:
-        """Returns whether the speeds are new."""
-        last, when = self._sent.get(name, (None, 0.0))
-        if speeds != last or now - when >= REPEAT:
-            self._session.bridge.drive(self._models[name], *speeds)
-            self._sent[name] = speeds, now
-        return speeds != last
+            speeds[self._models[name]] = following_speeds(actual, due, due_next, 2 * STEP)
+        return speeds

@@ -14,7 +14,7 @@ from vortex_avoidance.simulation.external import Walker, track_of
 
 # Gazebo looks for the next request once a step, paused or not. A higher top speed shortens that wait
 # and costs more processor time; the node that steps it sets the real pace.
-TOP_SPEED = 4.0
+TOP_SPEED = 8.0
 
 
 def world_file(scenario: Scenario, gui: bool = False) -> str:
