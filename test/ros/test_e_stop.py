@@ -191,6 +191,15 @@ def test_a_stop_that_a_hung_avoider_does_not_answer_is_not_called_a_success(netw
             room.stop(latch=False)
 
 
+def launch_with_go(lab, name):
+    """As a launch's monitor does, clear the robot once it has poses: a go lapses without them."""
+    lab.start_avoider(name, go_given=True, supervised=True)
+    robot = lab.watched[name]
+    wait_until(lambda: robot.state.pose, "a pose")
+    lab.publish_until(topics.CLEARED, lambda: "not cleared" not in robot.state.hold, name, data=True)
+    return robot
+
+
 def test_a_stop_between_two_launches_cancels_the_go_that_the_second_gives(lab, network):
     keeper = network.run(*e_stop_keeper(lab.lab).command)
     pressed = network.listen(topics.E_STOP_PRESSED)
@@ -199,14 +208,8 @@ def test_a_stop_between_two_launches_cancels_the_go_that_the_second_gives(lab, n
     wait_until(lambda: pressed and "stopped" in keeper.output(), "the stop")
     button.pressed = False
     wait_until(lambda: "released" in keeper.output(), "the release")
-    lab.start_avoider(go_given=True)
-    r1 = lab.watched["r1"]
+    r1 = launch_with_go(lab, "r1")
     r1.wait_for(gate="waiting_for_go")
     assert r1.stays_still() and all(command.is_zero for command in r1.commands)
     lab.publish_until(topics.GO, lambda: not pressed[-1].data)
-    lab.start_avoider("r2", go_given=True)
-    # No monitor waits for its poses here, so a slow discovery may let the go lapse, once it has counted.
-    r2, lapsed = lab.watched["r2"], "again, after 2 s without tracking"
-    wait_until(
-        lambda: not all(each.is_zero for each in r2.commands) or lapsed in r2.state.reason, "the go to count"
-    )
+    launch_with_go(lab, "r2").wait_to_move()
