@@ -1,7 +1,9 @@
 """The roadmap, and one robot's way on it."""
 
+import cmath
 import math
 import random
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +11,13 @@ import pytest
 from support.driving import box, drive, scene, square, trip
 from support.fleets import CELL, drawn, drive_fleet
 
-from vortex_avoidance import Status
+from vortex_avoidance import State, Status
+from vortex_avoidance.control.bodies import Body
 from vortex_avoidance.control.navigation.headway import Headway
+from vortex_avoidance.control.navigation.route import Route
 from vortex_avoidance.control.roadmap.roadmap import clearance_needed, roadmaps_for
+from vortex_avoidance.control.roadmap.slices import Budget
+from vortex_avoidance.control.roadmap.zones import NO_RULES
 from vortex_avoidance.geometry.floor import Floor
 from vortex_avoidance.scenario.settings import Settings
 
@@ -146,6 +152,23 @@ def test_a_robot_does_not_shuttle_among_many_standing_bodies(seed, ending):
     robots = {"a": trip(cells[-1], cells[0]), **bodies}
     run = drive(scene(robots, 28, {"speed": 0.5, "max_speed": 0.5}, arena=square(2.4)))
     assert run.commands["a"][-1].status is ending and run.distance < 8
+
+
+def test_a_short_and_tight_last_leg_is_taken():
+    rng = random.Random(0)
+    for _ in range(50):
+        places = {"p": rng.uniform(0.42, 0.55) + 0j, "q": cmath.rect(rng.uniform(0.42, 0.55), 2)}
+        parked = {name: {"start": [z.real, z.imag, 0], "role": "stationary"} for name, z in places.items()}
+        scenario = scene({"a": trip((-1, -1), (0, 0), radius=0.25), **parked})
+        bodies = [Body(scenario.robots[name], z, 0.0, 0j, 0.0, 0.175, 0.0) for name, z in places.items()]
+        settings, tolerance = scenario.robots["a"].settings, rng.choice([0.05, 0.1, 0.2])
+        route = Route(scenario.floor, None, NO_RULES, 0j, tolerance, settings, Budget(sys.maxsize))
+        route.beware()
+        position, now = cmath.rect(1.2, rng.uniform(0, math.tau)), 0.0
+        while abs(position) > tolerance:
+            position += 0.02 * route.aim(now, State(position, 0.0, 0.0, 0.0), bodies).direction
+            now += 0.1
+            assert now < 40, f"it hovers at {position:.2f}"
 
 
 def test_a_longer_way_is_headway_but_turning_from_one_way_to_the_other_is_not():

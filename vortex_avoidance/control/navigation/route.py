@@ -16,7 +16,13 @@ from vortex_avoidance.control.command import Status
 from vortex_avoidance.control.navigation.aim import Aim
 from vortex_avoidance.control.navigation.headway import obstruction
 from vortex_avoidance.control.roadmap.detour import TRIED_WITHIN, Detours
-from vortex_avoidance.control.roadmap.roadmap import Roadmap, clearance_needed, finest, roadmaps_for
+from vortex_avoidance.control.roadmap.roadmap import (
+    POSE_NOISE,
+    Roadmap,
+    clearance_needed,
+    finest,
+    roadmaps_for,
+)
 from vortex_avoidance.control.roadmap.search import CUT, Sight, goal_places, shortest_way
 from vortex_avoidance.control.roadmap.slices import Budget, Search
 from vortex_avoidance.control.roadmap.standing import Disc
@@ -268,10 +274,13 @@ class Route:
             costs = np.abs(ends - position) + tolls + [self._way.left[k] + self._way.tolls[k] for k in tried]
             spacious &= costs < costs[tried.index(self._next)] + self._settings.radius / 4
         roomy = [index for index in itertools.compress(tried, spacious) if index >= self._next]
-        passable = [index for index, gap in zip(tried, gaps) if gap >= sight.tight]
+        # Noise must not shut a leg that the search found only just wide enough, or the robot would shuttle.
+        passable = [
+            i for i, gap in zip(tried, gaps) if gap >= sight.tight - POSE_NOISE * (i <= self._next + 1)
+        ]
         onward = [i for i in passable if i >= self._next and abs(waypoints[i] - position) > sight.tight]
-        if passable:
-            self._next = max(roomy + onward[:1] or passable)
+        if passable:  # near the end none lies onward, and the robot must not hover short of a tight last leg
+            self._next = max(roomy + (onward[:1] or passable))
         return bool(passable) and passable[-1] >= self._next
 
     def _is_plainly_free(self, start: complex, end: complex, bodies: Sequence[Body]) -> bool:
