@@ -216,6 +216,16 @@ def test_a_person_is_a_mover_with_a_velocity_and_leaves_no_trail():
     assert not len(rig.points)
 
 
+@pytest.mark.parametrize(("ticks", "span"), [(1, 0.35), (4, 0.5)])
+def test_a_slower_lidar_gives_a_velocity_that_trails_further(ticks, span):
+    rig = Rig()
+    rig.hold(0.5, rig.ranges())
+    for k in range(41):
+        rig.tick(None if k % ticks else rig.ranges([disc(1.5 - 1.5j + 0.9j * k * TICK, 0.2)]))
+    (person,) = rig.pilot.preview(rig.now).neighbours
+    assert person.span == pytest.approx(span)
+
+
 def test_two_legs_are_one_mover():
     rig, counts = Rig(beams=720), []
     rig.hold(0.5, rig.ranges())

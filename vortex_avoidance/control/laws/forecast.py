@@ -32,7 +32,7 @@ LINGERING, PAUSING = 30.0, 5.0  # s for which a person who stands is expected to
 TURN_AHEAD = 0.35  # s of a robot's present turn that are added to its course
 USUAL_PACE, MOST_ACCEL = 1.1, 2.0  # m/s that a person speeds up to, and the most m/s² that is believed
 KEEPS_SPEEDING, KEEPS_TURNING = 0.8, 0.25  # s for which a person's change of speed, and of course, goes on
-SPANS = 0.15, 0.3  # s over which a velocity is a mean: with motion capture, and the most that is allowed for
+SPANS = 0.15, 0.45  # s over which a velocity is a mean: with motion capture, and the most that is allowed for
 FIXED = "an obstacle"  # the name of a wall, or of a standing thing that a scan shows
 
 

@@ -58,6 +58,7 @@ class Movers:
     def __init__(self) -> None:
         self._tracks = np.zeros(0, TRACK)
         self._stamp, self._count = 0.0, 0
+        self._period = 0.0  # s between the last two scans, short of any outage
 
     def update(
         self, scan: Scan, points: Vectors, beams: Floats, slack: Floats, views: Views
@@ -101,7 +102,7 @@ class Movers:
                 max(radius, PERSON.radius) + SKIN,
                 age=max(acts_at - self._stamp, 0.0),
                 still_for=self._stamp - moved_at,
-                span=2 * LAG,
+                span=2 * LAG + self._period,  # a change shows half a period later still, on average
             )
             for number, position, velocity, radius, moved_at in movers
         ]
@@ -117,7 +118,7 @@ class Movers:
         tracks["position"] += tracks["velocity"] * dt
         tracks["covariance"] = motion @ tracks["covariance"] @ motion.T + drift
         tracks["width"] *= math.exp(-dt / RESTS_AFTER)
-        self._stamp = stamp
+        self._stamp, self._period = stamp, min(dt, FLICKER)
 
     def _assign(self, points: Vectors, eligible: Mask) -> Labels:
         """The track of each point, or −1. Each small run of points that is in no gate starts a track."""
