@@ -51,39 +51,22 @@ class TransportBridge:
         return self._node.request(CONTROL_SERVICE, request, self._control, self._boolean, milliseconds)[0]
 
     def _listen(self) -> None:
-        for channel, on_message in (
-            (POSE, self._on_pose),
-            (CONTACTS, self._on_contacts),
-            (SCAN, self._on_scan),
-            (ODOMETRY, self._on_odometry),
-            (RECEIPT, self._on_receipt),
+        reports = self.reports
+        for channel, add in (
+            (POSE, lambda model, pose: reports.add_pose(model, _seconds(pose), pose)),
+            (CONTACTS, lambda model, felt: reports.add_contacts(model, _seconds(felt), felt.contact)),
+            (SCAN, lambda model, scan: reports.add_scan(model, _seconds(scan), scan)),
+            (ODOMETRY, lambda model, odometry: reports.add_odometry(model, _seconds(odometry))),
+            (RECEIPT, lambda model, _: reports.receipts.add(model)),
         ):
+            kind = self._type(channel.gz_type)
             for model in self._models:
-                kind = self._type(channel.gz_type)
-                self._node.subscribe(kind, channel.gz_topic(model), partial(on_message, model))
+                self._node.subscribe(kind, channel.gz_topic(model), partial(self._on_report, add, model))
 
-    def _on_pose(self, model: str, message: Any) -> None:
+    def _on_report(self, add: Callable[[str, Any], None], model: str, message: Any) -> None:
         with self._arrival:
-            self.reports.add_pose(model, _seconds(message), message)
+            add(model, message)
             self._arrival.notify()
-
-    def _on_scan(self, model: str, message: Any) -> None:
-        with self._arrival:
-            self.reports.add_scan(model, _seconds(message), message)
-            self._arrival.notify()
-
-    def _on_odometry(self, model: str, message: Any) -> None:
-        with self._arrival:
-            self.reports.add_odometry(model, _seconds(message))
-            self._arrival.notify()
-
-    def _on_receipt(self, model: str, _: Any) -> None:
-        with self._arrival:
-            self.reports.receipts.add(model)
-            self._arrival.notify()
-
-    def _on_contacts(self, model: str, message: Any) -> None:
-        self.reports.add_contacts(model, _seconds(message), message.contact)
 
     def _type(self, gz_type: str, module: str = "") -> Any:
         name = gz_type.rpartition(".")[2]
