@@ -89,7 +89,7 @@ def test_a_person_whose_velocity_is_less_sure_gets_more_room_up_to_a_limit():
         ahead = Trip(8 + 0j, 0.2, 1.0, FORWARDS, FORWARDS)
         return costs.near_people(straight, people, straight.real < 8, ahead, 4.0, Weights()).item()
 
-    quick, captured, scanned, slow, noisy = map(cost_of_passing, (0.05, 0.15, 0.35, 0.5, 1.0))
+    quick, captured, scanned, slow, noisy = map(cost_of_passing, (0.05, 0.15, 0.3, 0.5, 1.0))
     assert 0 < quick == captured < scanned / 2 and scanned < slow == noisy
 
 
